@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.20)
+project(Caprock VERSION 1.0.0 LANGUAGES C CXX Fortran
+        DESCRIPTION "Linear solvers for reservoir and groundwater simulators")
+
+option(CAPROCK_BUILD_TESTS "Build the tests and the examples" OFF)
+option(CAPROCK_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
+
+include(GNUInstallDirs)
+include(cmake/compiler.cmake)
+include(cmake/dependencies.cmake)
+
+# The tests link these objects, since the shared library exports only the C interface.
+file(GLOB_RECURSE caprock_sources CONFIGURE_DEPENDS src/*.cpp capi/*.cpp)
+list(FILTER caprock_sources EXCLUDE REGEX "/src/cli/[^/]*$")
+add_library(caprock_objects OBJECT ${caprock_sources})
+target_include_directories(caprock_objects PUBLIC include src)
+target_link_libraries(caprock_objects PUBLIC caprock_dependencies)
+target_compile_definitions(caprock_objects PRIVATE CAPROCK_VERSION="${PROJECT_VERSION}")
+target_compile_options(caprock_objects PRIVATE -fno-semantic-interposition)
+
+add_library(caprock SHARED)
+add_library(Caprock::caprock ALIAS caprock)
+target_link_libraries(caprock PRIVATE caprock_objects)
+target_include_directories(caprock PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_options(caprock PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/caprock.map)
+set_target_properties(caprock PROPERTIES VERSION ${PROJECT_VERSION}
+                                         SOVERSION ${PROJECT_VERSION_MAJOR})
+
+add_subdirectory(fortran)
+add_subdirectory(src/cli)
+include(cmake/install.cmake)
+
+if(CAPROCK_BUILD_TESTS)
+  enable_testing()
+  include(cmake/testing.cmake)
+  add_subdirectory(examples)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,34 @@
+find_package(GTest REQUIRED)
+
+# The papers' data is optional: tests that need it say that they are skipped.
+set(CAPROCK_DATA_DIR "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH "Real data for the tests")
+set(caprock_test_environment
+    CAPROCK_DATA=${CAPROCK_DATA_DIR} OMP_WAIT_POLICY=passive
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+    OMPI_MCA_btl_vader_single_copy_mechanism=none)
+
+# caprock_add_run(NAME RANKS 1 3 COMMAND program arguments...) adds the tests NAME.1 and NAME.3.
+# Exit status 77 means skipped.
+function(caprock_add_run name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "RANKS;COMMAND")
+  list(POP_FRONT arg_COMMAND program)
+  if(TARGET ${program})
+    set(program $<TARGET_FILE:${program}>)
+  endif()
+  foreach(ranks IN LISTS arg_RANKS)
+    add_test(NAME ${name}.${ranks} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
+                                           ${program} ${arg_COMMAND})
+    set_tests_properties(${name}.${ranks} PROPERTIES ENVIRONMENT "${caprock_test_environment}"
+                         TIMEOUT 900 SKIP_RETURN_CODE 77)
+  endforeach()
+endfunction()
+
+# caprock_add_gtest(NAME RANKS 1 2 3 SOURCES ...) builds test_NAME, which may use the internals.
+function(caprock_add_gtest name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "RANKS;SOURCES")
+  add_executable(test_${name} ${arg_SOURCES})
+  target_link_libraries(test_${name} PRIVATE caprock_test_support)
+  caprock_add_run(${name} RANKS ${arg_RANKS} COMMAND test_${name})
+endfunction()

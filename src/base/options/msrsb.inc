@@ -1,0 +1,1 @@
+// Rows of the option table: msrsb.

@@ -1,0 +1,14 @@
+// Rows of the option table: the hierarchy, and classical AMG.
+{"Multilevel", "precision", choice, setup, "auto single double", "auto",
+ "Precision of the preconditioner's own arithmetic. `auto` is single unless the matrix's range is "
+ "too wide for it. The iteration and the residual are always double."},
+{"Multilevel", "cycle", choice, setup, "v w full", "v", "V-cycle, W-cycle or full multigrid."},
+{"Multilevel", "max_levels", integer, setup, "1 to 50", "30", "The most levels of a hierarchy."},
+{"Multilevel", "coarsest_rows", integer, setup, "1 to 100000", "100",
+ "Coarsening stops at this many rows, which are solved directly."},
+{"Multilevel", "min_rows_per_rank", integer, setup, "0 to 1000000", "400",
+ "A coarse level with fewer rows than this on each rank moves onto fewer ranks."},
+{"AMG", "amg_strength", real, setup, "0 to 1", "0.25",
+ "A coupling is strong if it is at least this share of the row's strongest."},
+{"AMG", "amg_interpolation_entries", integer, setup, "1 to 16", "4",
+ "The most coarse points that a fine point is interpolated from."},

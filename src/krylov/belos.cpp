@@ -1,0 +1,220 @@
+// Flexible GMRES (Saad 1993), BiCGStab (van der Vorst 1992) and Richardson's iteration, all
+// preconditioned from the right. The recurrences are Belos's; stopping and restarts are ours.
+#include "krylov/belos_adapter.hpp"
+
+#include <BelosBiCGStabIter.hpp>
+#include <BelosBlockFGmresIter.hpp>
+#include <BelosFixedPointIter.hpp>
+
+#include "krylov/krylov.hpp"
+
+namespace caprock {
+namespace {
+
+using Teuchos::RCP;
+using Teuchos::rcp;
+using Teuchos::rcpFromRef;
+using Dense = Teuchos::SerialDenseMatrix<int, double>;
+using Traits = Belos::MultiVecTraits<double, Columns>;
+using Iteration = Belos::Iteration<double, Columns, Operator>;
+
+// Long vectors are walked in tiles, so that y stays in the first-level cache for all columns.
+constexpr Index kTile = 1024;
+
+class StopTest final : public Belos::StatusTest<double, Columns, Operator> {
+ public:
+  explicit StopTest(Monitor& monitor) : monitor_(monitor) {}
+  Belos::StatusType checkStatus(Iteration* iteration) override {
+    if (iteration->getNumIters() == 0) return status_;
+    std::vector<double> norm(1);
+    const RCP<const Columns> residual = iteration->getNativeResiduals(&norm);
+    if (!residual.is_null()) Traits::MvNorm(*residual, norm);
+    return status_ = monitor_.stop(norm[0]) ? Belos::Passed : Belos::Failed;
+  }
+  Belos::StatusType getStatus() const override { return status_; }
+  void reset() override { status_ = Belos::Failed; }
+  void print(std::ostream& /*out*/, int /*indent*/) const override {}
+
+ private:
+  Monitor& monitor_;
+  Belos::StatusType status_ = Belos::Failed;
+};
+
+// Classical Gram-Schmidt on one vector, repeated where cancellation asks for it. Belos's own
+// managers make more passes and reductions, and draw on rand() when the basis is complete.
+class GramSchmidt final : public Belos::MatOrthoManager<double, Columns, Operator> {
+  using Blocks = Teuchos::Array<RCP<Dense>>;
+  using Bases = Teuchos::ArrayView<RCP<const Columns>>;
+
+ public:
+  void project(Columns& x, RCP<Columns> /*mx*/, Blocks c, Bases q) const override {
+    remove(*q[0], x[0], *c[0]);
+  }
+  int normalize(Columns& x, RCP<Columns> /*mx*/, RCP<Dense> b) const override {
+    return scale_to_one(x, norm(x), *b);
+  }
+  double orthonormError(const Columns& x, RCP<const Columns> /*mx*/) const override {
+    return std::abs(norm(x) - 1);
+  }
+  double orthogError(const Columns& x, RCP<const Columns> /*mx*/, const Columns& y) const override {
+    return std::abs(x.pool->comm.sum(local_dot(x.pool->length, x[0], y[0])));
+  }
+  void setLabel(const std::string& label) override { label_ = label; }
+  const std::string& getLabel() const override { return label_; }
+  void setParameterList(const RCP<Teuchos::ParameterList>& /*none*/) override {}
+
+ protected:
+  int projectAndNormalizeWithMxImpl(Columns& x, RCP<Columns> /*mx*/, Blocks c, RCP<Dense> b,
+                                    Bases q) const override {
+    return scale_to_one(x, remove(*q[0], x[0], *c[0]), *b);
+  }
+
+ private:
+  static double norm(const Columns& x) { return caprock::norm(x.pool->comm, x.pool->length, x[0]); }
+
+  static int scale_to_one(Columns& x, double length, Dense& b) {
+    b(0, 0) = length;
+    // A length of 0 means that the solution is exact; the monitor stops before the vector is used.
+    if (length > 0) Traits::MvScale(x, 1 / length);
+    return 1;
+  }
+
+  // Returns the length of what is left of x.
+  static double remove(const Columns& basis, double* x, Dense& coefficients) {
+    const Comm& comm = basis.pool->comm;
+    std::vector<double> dots(basis.count());
+    coefficients.putScalar(0);
+    for (int pass = 0;; ++pass) {
+      local_dots(basis, x, dots.data());
+      comm.reduce(dots.data(), basis.count(), Comm::Op::sum);
+      double removed = 0;
+      for (int k = 0; k < basis.count(); ++k) {
+        coefficients(k, 0) += dots[k];
+        removed += dots[k] * dots[k];
+        dots[k] = -dots[k];
+      }
+      const double left = comm.sum(add_columns(basis, dots.data(), 1, x));
+      constexpr double kFourDigitsLost = 1e-8;
+      if (pass == 1 || !(left < kFourDigitsLost * removed)) return std::sqrt(left);
+    }
+  }
+
+  std::string label_;
+};
+
+// The task as Belos's problem A e = r, with the correction e added to x as it is found.
+struct BelosTask {
+  BelosTask(const KrylovTask& task, int vectors)
+      : pool(task.comm, task.size, vectors),
+        iterating(task.comm),
+        x{&pool, {{std::shared_ptr<void>(), task.x}}},
+        r{&pool, {{std::shared_ptr<void>(), task.r}}},
+        problem(rcpFromRef(task.a), rcpFromRef(x), rcpFromRef(r)),
+        silence(0),
+        output(Belos::Errors, rcpFromRef(silence)),
+        test(task.monitor) {
+    problem.setRightPrec(rcpFromRef(task.preconditioner));
+    problem.setLSIndex({0});
+  }
+
+  VectorPool pool;
+  Comm::Unchecked iterating;
+  Columns x;
+  Columns r;
+  Belos::LinearProblem<double, Columns, Operator> problem;
+  std::ostream silence;
+  Belos::OutputManager<double> output;
+  StopTest test;
+  Teuchos::ParameterList parameters;
+};
+
+}  // namespace
+
+void local_dots(const Columns& a, const double* y, double* dots) {
+  const int parts = part_count(a.pool->length, kVectorGrain);
+  const Size stride = a.count() + 8;  // keeps the threads' sums on separate cache lines
+  std::vector<double> sums(parts * stride, 0.0);
+  for_each_part(parts, [&](int part) {
+    const Range range = part_range(a.pool->length, parts, part);
+    vectorised([&] {
+      for (Index tile = range.begin; tile < range.end; tile += std::min(kTile, range.end - tile)) {
+        const Index end = tile + std::min(kTile, range.end - tile);
+        for (int k = 0; k < a.count(); ++k) {
+          const double* column = a[k];
+          double sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(16)
+          for (Index i = tile; i < end; ++i) sum += column[i] * y[i];
+          sums[part * stride + k] += sum;
+        }
+      }
+    });
+  });
+  std::fill_n(dots, a.count(), 0.0);
+  for (int part = 0; part < parts; ++part) {
+    for (int k = 0; k < a.count(); ++k) dots[k] += sums[part * stride + k];
+  }
+}
+
+double add_columns(const Columns& a, const double* weights, double beta, double* y) {
+  const auto add_part = [&](Range range) {
+    double squares = 0;
+    for (Index tile = range.begin; tile < range.end; tile += std::min(kTile, range.end - tile)) {
+      const Index end = tile + std::min(kTile, range.end - tile);
+      for (Index i = tile; beta != 1 && i < end; ++i) y[i] = beta == 0 ? 0 : beta * y[i];
+      for (int k = 0; k < a.count(); ++k) {
+        const double* column = a[k];
+        const double weight = weights[k];
+#pragma omp simd
+        for (Index i = tile; i < end; ++i) y[i] += weight * column[i];
+      }
+#pragma omp simd reduction(+ : squares)
+      for (Index i = tile; i < end; ++i) squares += y[i] * y[i];
+    }
+    return squares;
+  };
+  return parallel_sum(
+      a.pool->length, [&](Range range) { return vectorised([&] { return add_part(range); }); },
+      kVectorGrain);
+}
+
+void flexible_gmres(const KrylovTask& task) {
+  BelosTask belos(task, 2 * task.restart + 3);
+  GramSchmidt orthogonaliser;
+  belos.parameters.set("Num Blocks", task.restart);
+  Belos::BlockFGmresIter<double, Columns, Operator> iteration(
+      rcpFromRef(belos.problem), rcpFromRef(belos.output), rcpFromRef(belos.test),
+      rcpFromRef(orthogonaliser), belos.parameters);
+  Belos::GmresIterationState<double, Columns> state;
+  const RCP<Dense> length = rcp(new Dense(1, 1));
+  orthogonaliser.normalize(belos.r, Teuchos::null, length);
+  state.V = rcpFromRef(belos.r);
+  state.z = length;
+  iteration.initializeGmres(state);
+  iteration.iterate();
+  const RCP<Columns> update = iteration.getCurrentUpdate();
+  if (!update.is_null()) Traits::MvAddMv(1, belos.x, 1, *update, belos.x);
+}
+
+void bicgstab(const KrylovTask& task) {
+  BelosTask belos(task, 8);
+  Belos::BiCGStabIter<double, Columns, Operator> iteration(
+      rcpFromRef(belos.problem), rcpFromRef(belos.output), rcpFromRef(belos.test),
+      belos.parameters);
+  Belos::BiCGStabIterationState<double, Columns> state;
+  state.R = rcpFromRef(belos.r);
+  iteration.initializeBiCGStab(state);
+  iteration.iterate();
+}
+
+void richardson(const KrylovTask& task) {
+  BelosTask belos(task, 4);
+  Belos::FixedPointIter<double, Columns, Operator> iteration(
+      rcpFromRef(belos.problem), rcpFromRef(belos.output), rcpFromRef(belos.test),
+      belos.parameters);
+  Belos::FixedPointIterationState<double, Columns> state;
+  state.R = rcpFromRef(belos.r);
+  iteration.initializeFixedPoint(state);
+  iteration.iterate();
+}
+
+}  // namespace caprock

@@ -1,0 +1,82 @@
+#include "linalg/halo.hpp"
+
+#include <numeric>
+
+#include "linalg/tpetra_bridge.hpp"
+
+namespace caprock {
+
+Halo::Halo(const Layout& source, Array<Gid> wanted)
+    : comm_(source.comm()), wanted_(std::move(wanted)) {
+  const Gid* begin = wanted_.begin();
+  const Gid* end = wanted_.end();
+  Array<Gid> remote;
+  std::vector<std::pair<int, Index>> exports;
+  for (const Gid* run = begin; run != end;) {
+    const int owner = source.owner(*run);
+    const Gid* run_end = std::lower_bound(run, end, source.starts()[owner + 1]);
+    receives_.push_back(
+        {owner, static_cast<Index>(run - begin), static_cast<Index>(run_end - run)});
+    for (; run != run_end; ++run) {
+      if (owner == comm_.rank()) {
+        exports.emplace_back(owner, static_cast<Index>(*run - source.first()));
+      } else {
+        remote.push_back(*run);
+      }
+    }
+  }
+  if (comm_.any(!remote.empty())) {
+    append_tpetra_exports(source, remote, exports);
+    std::sort(exports.begin(), exports.end());
+  }
+  sent_rows_.resize(to_index(static_cast<Gid>(exports.size()), "halo rows"));
+  for (Size k = 0; k < exports.size(); ++k) {
+    const auto [rank, row] = exports[k];
+    if (sends_.empty() || sends_.back().rank != rank) {
+      sends_.push_back({rank, static_cast<Index>(k), 0});
+    }
+    ++sends_.back().count;
+    sent_rows_[k] = row;
+  }
+  reserve(sizeof(double));
+}
+
+Halo Halo::between(const Layout& source, const Layout& target) {
+  Array<Gid> rows(target.size());
+  std::iota(rows.begin(), rows.end(), target.first());
+  return {source, std::move(rows)};
+}
+
+Index Halo::find(Gid row) const {
+  const Gid* at = std::lower_bound(wanted_.begin(), wanted_.end(), row);
+  return at != wanted_.end() && *at == row ? static_cast<Index>(at - wanted_.begin()) : -1;
+}
+
+Array<Index> Halo::exchange_starts(const std::vector<Link>& out, const std::vector<Link>& in,
+                                   const Array<Index>& start) const {
+  Array<Index> lengths(start.size() - 1);
+  for (Size k = 0; k < lengths.size(); ++k) lengths[k] = start[k + 1] - start[k];
+  const Size rows = in.empty() ? 0 : in.back().offset + in.back().count;
+  Array<Index> arrived(rows + 1);
+  comm_.start_exchange(out, lengths.data(), in, arrived.data() + 1, sizeof(Index));
+  finish();
+  arrived[0] = 0;
+  for (Size k = 0; k < rows; ++k) {
+    arrived[k + 1] = to_index(Gid{arrived[k]} + arrived[k + 1], "received entries");
+  }
+  return arrived;
+}
+
+std::vector<Link> Halo::item_links(std::vector<Link> links, const Array<Index>& start) {
+  for (Link& link : links) {
+    link = {link.rank, start[link.offset], start[link.offset + link.count] - start[link.offset]};
+  }
+  return links;
+}
+
+void make_distinct(Array<Gid>& ids) {
+  std::sort(ids.begin(), ids.end());
+  ids.resize(std::unique(ids.begin(), ids.end()) - ids.begin());
+}
+
+}  // namespace caprock

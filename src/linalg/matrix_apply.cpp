@@ -1,0 +1,76 @@
+// y = A x, for scalars and blocks.
+#include "linalg/dense.hpp"
+#include "linalg/matrix.hpp"
+
+namespace caprock {
+namespace {
+
+// Multiplies the rows of `range`, and returns their share of x . y if `kDot`.
+template <bool kDot, class BlockSize, class Lookup>
+double multiply_rows(const Matrix& a, BlockSize b, Range range, const Lookup& x_of, double* y) {
+  const Index* start = a.start();
+  const Index* column = a.column();
+  const double* value = a.value();
+  double dot = 0;
+  for (Index i = range.begin; i < range.end; ++i) {
+    double sum[kRoomFor<BlockSize>];
+    for (int r = 0; r < b; ++r) sum[r] = 0;
+    for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
+      const double* block = value + k * b * b;
+      const double* x = x_of(column[k]);
+      for (int r = 0; r < b; ++r) {
+        for (int c = 0; c < b; ++c) sum[r] += block[r * b + c] * x[c];
+      }
+    }
+    for (int r = 0; r < b; ++r) {
+      y[Size(i) * b + r] = sum[r];
+      if constexpr (kDot) dot += sum[r] * x_of(i)[r];
+    }
+  }
+  return dot;
+}
+
+template <bool kDot>
+double multiply(const Matrix& a, const double* x, double* ghosts, double* y) {
+  return with_block_size(a.block_size(), [&](auto b) {
+    a.halo().start(x, ghosts, b);
+    double dot = parallel_sum(
+        a.rows(),
+        [&](Range part) {
+          double sum = 0;
+          for_interior_runs(*a.pattern(), part, [&](Range run) {
+            sum += vectorised([&] {
+              return multiply_rows<kDot>(
+                  a, b, run, [x, b](Index j) { return x + Size(j) * b; }, y);
+            });
+          });
+          return sum;
+        },
+        kGrain / b);
+    a.halo().finish();
+    const Array<Index>& boundary = a.pattern()->boundary_rows;
+    const Index owned = a.owned_columns();
+    const auto anywhere = [=](Index j) {
+      return j < owned ? x + Size(j) * b : ghosts + Size(j - owned) * b;
+    };
+    return dot + parallel_sum(static_cast<Index>(boundary.size()), [&](Range part) {
+             double sum = 0;
+             for (Index n = part.begin; n < part.end; ++n) {
+               sum += multiply_rows<kDot>(a, b, {boundary[n], boundary[n] + 1}, anywhere, y);
+             }
+             return sum;
+           });
+  });
+}
+
+}  // namespace
+
+void Matrix::apply(const double* x, double* y) const {
+  multiply<false>(*this, x, ghost_values_.data(), y);
+}
+
+double Matrix::apply_and_dot(const double* x, double* y) const {
+  return multiply<true>(*this, x, ghost_values_.data(), y);
+}
+
+}  // namespace caprock

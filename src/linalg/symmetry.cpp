@@ -1,0 +1,74 @@
+// Each entry is compared with its mirror image: found by a search on this rank, or fetched.
+#include "linalg/symmetry.hpp"
+
+#include <cmath>
+
+namespace caprock {
+namespace {
+
+// Hosts compute a_ij and a_ji by the same formula, but not always in the same order.
+bool same(double x, double y) { return std::abs(x - y) <= 1e-12 * std::abs(x); }
+
+bool mirrors(const double* block, const double* image, int b) {
+  for (int r = 0; r < b; ++r) {
+    for (int c = 0; c < b; ++c) {
+      if (!same(block[r * b + c], image == nullptr ? 0 : image[c * b + r])) return false;
+    }
+  }
+  return true;
+}
+
+// The entries on and below the diagonal that are not zero, less those above; or NaN at the first
+// one below that differs from its image.
+double unmatched_entries(const Matrix& a, Range range) {
+  const int b = a.block_size();
+  const Size area = Size(b) * b;
+  const Index rows = a.rows();
+  const Index* start = a.start();
+  const Index* column = a.column();
+  const double* value = a.value();
+  Index balance = 0;
+  for (Index i = range.begin; i < range.end; ++i) {
+    for (Index k = start[i]; k < start[i + 1]; ++k) {
+      const Index j = column[k];
+      const double* block = value + k * area;
+      if (j >= rows || (b == 1 ? j == i || *block == 0 : mirrors(block, nullptr, b))) continue;
+      balance += (j < i) - (j > i);
+      if (j > i) continue;
+      // From the row's end, where a sorted row has its upper part.
+      Index image = start[j + 1];
+      while (--image >= start[j] && column[image] != i) {
+      }
+      if (image < start[j]) return NAN;
+      if (!(b == 1 ? same(*block, value[image]) : mirrors(block, value + image * area, b))) {
+        return NAN;
+      }
+    }
+  }
+  return balance;
+}
+
+}  // namespace
+
+bool is_symmetric(const Matrix& a) {
+  if (a.comm().any(parallel_sum(a.rows(), [&](Range r) { return unmatched_entries(a, r); }) != 0)) {
+    return false;
+  }
+  const Size area = Size(a.block_size()) * a.block_size();
+  const GlobalCsr ghosts = fetch_rows(a, a.halo());
+  bool symmetric = true;
+  for (const Index i : a.pattern()->boundary_rows) {
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      const Index ghost = a.column()[k] - a.rows();
+      if (ghost < 0) continue;
+      const Gid* end = ghosts.column.data() + ghosts.start[ghost + 1];
+      const Gid* at =
+          std::find(ghosts.column.data() + ghosts.start[ghost], end, a.global_column(i));
+      const double* image = at == end ? nullptr : &ghosts.value[(at - ghosts.column.data()) * area];
+      symmetric = symmetric && mirrors(a.value() + k * area, image, a.block_size());
+    }
+  }
+  return a.comm().all(symmetric);
+}
+
+}  // namespace caprock

@@ -1,0 +1,181 @@
+#include "multilevel/sparse_levels.hpp"
+
+#include "linalg/product.hpp"
+#include "linalg/vector_ops.hpp"
+#include "multilevel/transfer_operator.hpp"
+#include "smoothers/gauss_seidel.hpp"
+
+namespace caprock {
+namespace {
+
+template <class Real>
+struct SparseLevel final : Level<Real> {
+  Index row_count = 0;
+  double entry_count = 0;
+  bool smooth = true;
+  Work own_work;
+  Transfer transfer;
+  TransferOperator<Real> prolongation, restriction;
+  std::unique_ptr<Smoother<Real>> smoother;
+
+  Index size() const override { return row_count; }
+  double entries() const override { return entry_count; }
+  Work work() const override { return own_work; }
+
+  void descend(const Real* b, Real* x, Real* scratch, Real* coarse_b) const override {
+    smooth ? smoother->presmooth(b, x, scratch) : fill(row_count, Real{0}, x);
+    restrict_to(smooth ? scratch : b, coarse_b);
+  }
+  void ascend(const Real* b, Real* x, Real* scratch, const Real* coarse_x) const override {
+    add_prolonged(coarse_x, x);
+    if (smooth) smoother->postsmooth(b, x, scratch);
+  }
+  void residual(const Real* b, const Real* x, Real* r) const override {
+    smoother->residual(b, x, r);
+  }
+  void restrict_to(const Real* r, Real* coarse_r) const override {
+    restriction.template apply<false>(r, coarse_r);
+  }
+  void add_prolonged(const Real* coarse_x, Real* x) const override {
+    prolongation.template apply<true>(coarse_x, x);
+  }
+};
+
+template <class Real>
+class SparseLevels final : public Levels<Real> {
+ public:
+  SparseLevels(const Problem& problem, double scale, std::unique_ptr<Coarsening> coarsening,
+               SparseLevelSettings settings)
+      : coarsening_(std::move(coarsening)),
+        settings_(settings),
+        finest_{std::shared_ptr<const Matrix>(std::shared_ptr<void>(), &problem.a), 0, scale,
+                problem.symmetric} {
+    const Options& options = problem.options;
+    LevelMatrix matrix = finest_;
+    while (matrix.level + 1 < options.integer("max_levels") &&
+           (matrix.a->row_layout().global_size() > options.integer("coarsest_rows") ||
+            (matrix.level == 0 && settings.keep_first_transfer))) {
+      std::optional<Transfer> transfer = coarsening_->coarsen(*matrix.a, matrix.level);
+      if (!transfer) break;
+      const Layout given = transfer->prolongation.column_layout();
+      const Layout coarse = fewer_ranks(given, options.integer("min_rows_per_rank"));
+      if (!(coarse == given)) coarsening_->move(Halo::between(given, coarse));
+      adopt(levels_.emplace_back(), std::move(*transfer), coarse);
+      matrix = fill_level(matrix);
+    }
+    coarsest_ = matrix.a;
+  }
+
+  int count() const override { return static_cast<int>(levels_.size()); }
+  const Level<Real>& operator[](int level) const override { return levels_[level]; }
+  const Matrix& coarsest() const override { return *coarsest_; }
+
+  void refresh(Refresh depth, double scale) override {
+    finest_.scale = scale;
+    if (depth == Refresh::finest) {
+      if (count() > 0) make_smoother(finest_);
+      return;
+    }
+    LevelMatrix matrix = finest_;
+    for (SparseLevel<Real>& level : levels_) {
+      if (std::optional<Transfer> fresh = coarsening_->refresh(*matrix.a, matrix.level)) {
+        adopt(level, std::move(*fresh), Layout(level.transfer.prolongation.column_layout()));
+      }
+      matrix = fill_level(matrix);
+    }
+    coarsest_ = matrix.a;
+  }
+
+  bool symmetric() const override {
+    return coarsening_->symmetric() &&
+           std::none_of(levels_.begin(), levels_.end(),
+                        [](const auto& level) { return level.transfer.restriction.has_value(); });
+  }
+  void describe(Report& report) const override { coarsening_->describe(report); }
+  const Matrix* matrix(const std::string& name) const override {
+    if (first_coarse_ && name == "prolongation") return &levels_[0].transfer.prolongation;
+    if (first_coarse_ && name == "coarse_matrix") return first_coarse_.get();
+    return coarsening_->matrix(name);
+  }
+
+ private:
+  // Ranks are merged eight or so at a time, so that the next few levels can stay where they are.
+  static Layout fewer_ranks(const Layout& layout, Gid least_rows) {
+    const bool enough = layout.global_size() >= least_rows * layout.active_ranks();
+    return enough ? layout : layout.merged(4 * least_rows);
+  }
+
+  static void adopt(SparseLevel<Real>& level, Transfer transfer, const Layout& coarse) {
+    Matrix& p = transfer.prolongation;
+    if (!(p.column_layout() == coarse)) p = with_layouts(p, p.row_layout(), coarse);
+    if (std::optional<Matrix>& r = transfer.restriction; r && !(r->row_layout() == coarse)) {
+      r = with_layouts(*r, coarse, r->column_layout());
+    }
+    level.transfer = std::move(transfer);
+  }
+
+  void make_smoother(const LevelMatrix& matrix) {
+    std::unique_ptr<Smoother<Real>>& smoother = levels_[matrix.level].smoother;
+    smoother.reset();
+    if constexpr (std::is_same_v<Real, float>) {
+      smoother = coarsening_->single_smoother(matrix);
+    } else {
+      smoother = coarsening_->double_smoother(matrix);
+    }
+  }
+
+  // Does all that depends on the values of one level, and returns the matrix of the next.
+  LevelMatrix fill_level(const LevelMatrix& matrix) {
+    SparseLevel<Real>& level = levels_[matrix.level];
+    const Matrix& a = *matrix.a;
+    const Matrix& p = level.transfer.prolongation;
+    const bool galerkin = !level.transfer.restriction;
+    const Matrix transposed = galerkin ? transpose(p) : Matrix();
+    const Matrix& r = galerkin ? transposed : *level.transfer.restriction;
+    auto coarse = std::make_shared<const Matrix>(galerkin_product(r, a, p));
+    if (matrix.level == 0 && settings_.keep_first_transfer) first_coarse_ = coarse;
+
+    level.row_count = a.rows();
+    level.entry_count = a.entries();
+    level.smooth = matrix.level > 0 || settings_.smooth_finest;
+    level.prolongation = TransferOperator<Real>(p);
+    level.restriction = TransferOperator<Real>(r);
+    make_smoother(matrix);
+
+    const Work smoothing = level.smoother->work();
+    const Work coarsening = coarsening_->work(matrix.level);
+    const double values =
+        smoothing.setup + 80.0 * a.entries() * p.entries() / std::max(p.rows(), 1);
+    level.own_work = {coarsening.setup + values, coarsening.refresh_all + values, smoothing.setup,
+                      smoothing.apply + 12.0 * (p.entries() + r.entries())};
+    return {coarse, matrix.level + 1, matrix.scale, matrix.symmetric && galerkin};
+  }
+
+  std::unique_ptr<Coarsening> coarsening_;
+  SparseLevelSettings settings_;
+  LevelMatrix finest_;
+  std::vector<SparseLevel<Real>> levels_;
+  std::shared_ptr<const Matrix> first_coarse_;
+  std::shared_ptr<const Matrix> coarsest_;
+};
+
+}  // namespace
+
+std::unique_ptr<Smoother<float>> Coarsening::single_smoother(const LevelMatrix& matrix) {
+  return make_gauss_seidel<float>(*matrix.a, matrix.scale, matrix.symmetric);
+}
+
+std::unique_ptr<Smoother<double>> Coarsening::double_smoother(const LevelMatrix& matrix) {
+  return make_gauss_seidel<double>(*matrix.a, matrix.scale, matrix.symmetric);
+}
+
+std::unique_ptr<Preconditioner> make_sparse_multilevel(const Problem& problem,
+                                                       std::unique_ptr<Coarsening> coarsening,
+                                                       SparseLevelSettings settings) {
+  return make_multilevel(problem, [&](auto real, double scale) {
+    return std::make_unique<SparseLevels<decltype(real)>>(problem, scale, std::move(coarsening),
+                                                          settings);
+  });
+}
+
+}  // namespace caprock

@@ -1,0 +1,64 @@
+// Levels made from sparse prolongations: A_(l+1) = R_l A_l P_l.
+#pragma once
+
+#include <optional>
+
+#include "multilevel/hierarchy.hpp"
+#include "smoothers/smoother.hpp"
+
+namespace caprock {
+
+struct Transfer {
+  Matrix prolongation;
+  std::optional<Matrix> restriction;  // the prolongation's transpose if absent
+};
+
+// A level's matrix, as a smoother gets it. Keep the pointer only if needed: otherwise a coarse
+// matrix is freed as soon as the next one is made.
+struct LevelMatrix {
+  std::shared_ptr<const Matrix> a;
+  int level;
+  double scale;
+  bool symmetric;
+};
+
+// A way to make prolongations, for a scalar matrix. Every call is collective.
+class Coarsening {
+ public:
+  virtual ~Coarsening() = default;
+
+  // Called for level 0, 1, ... until the matrix is small. Returning nothing makes `a` the coarsest,
+  // which is solved directly. A prolongation without columns leaves `a` to its smoother.
+  virtual std::optional<Transfer> coarsen(const Matrix& a, int level) = 0;
+  // The level that coarsen() has just made is too small for its ranks, and moves to fewer: its rows
+  // keep their numbers, and `plan` fetches this rank's new ones.
+  virtual void move(const Halo& /*plan*/) {}
+  // `a` has new values. Returns a new transfer with the same coarse rows, in the layout that
+  // coarsen() gave them, or nothing to keep the old one.
+  virtual std::optional<Transfer> refresh(const Matrix& /*a*/, int /*level*/) { return {}; }
+
+  // Gauss-Seidel unless overridden.
+  virtual std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix);
+  virtual std::unique_ptr<Smoother<double>> double_smoother(const LevelMatrix& matrix);
+
+  // Counted work of coarsen() (`setup`) and of refresh() (`refresh_all`) on one level.
+  virtual Work work(int level) const = 0;
+  virtual bool symmetric() const { return true; }
+  virtual void describe(Report& /*report*/) const {}
+  virtual const Matrix* matrix(const std::string& /*name*/) const { return nullptr; }
+};
+
+struct SparseLevelSettings {
+  // Coarsen level 0 however small it is, and keep its "prolongation" and "coarse_matrix" for
+  // reading back.
+  bool keep_first_transfer = false;
+  // Without it the cycle is P A_c^-1 R alone on level 0: one multiscale pass.
+  bool smooth_finest = true;
+};
+
+// The problem's matrix must be scalar.
+std::unique_ptr<Preconditioner> make_sparse_multilevel(const Problem& problem,
+                                                       std::unique_ptr<Coarsening> coarsening,
+                                                       SparseLevelSettings settings = {});
+
+}  // namespace caprock

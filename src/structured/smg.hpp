@@ -1,0 +1,9 @@
+#pragma once
+
+#include "linalg/preconditioner.hpp"
+
+namespace caprock {
+
+std::unique_ptr<Preconditioner> make_smg(const Problem& problem);
+
+}  // namespace caprock

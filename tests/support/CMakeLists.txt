@@ -1,0 +1,7 @@
+# An archive, so that each test links only what it uses.
+add_library(caprock_internals STATIC $<TARGET_OBJECTS:caprock_objects>)
+add_library(caprock_test_support STATIC main.cpp systems.cpp host.cpp)
+target_include_directories(caprock_test_support PUBLIC .. ../../include ../../src)
+target_link_libraries(caprock_test_support PUBLIC caprock_internals caprock_dependencies GTest::gtest)
+# Tests are quicker to build unoptimised; the support code, which does the dense solves, is not.
+target_compile_options(caprock_test_support INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-O0>)
