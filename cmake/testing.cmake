@@ -7,7 +7,7 @@ set(caprock_test_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
-    OMPI_MCA_btl_vader_single_copy_mechanism=none)
+    OMPI_MCA_btl_vader_single_copy_mechanism=none GTEST_BRIEF=1 GTEST_COLOR=no)
 
 # caprock_add_run(NAME RANKS 1 3 COMMAND program arguments...) adds the tests NAME.1 and NAME.3.
 # Exit status 77 means skipped.

@@ -1,7 +1,7 @@
 // Belos's view of Caprock's vectors and operators, with threaded kernels.
 #pragma once
 
-#include <Belos_config.h>
+#include <BelosConfigDefs.hpp>
 // Belos's timers are global and not thread-safe. Only templates on our own types see this.
 #undef BELOS_TEUCHOS_TIME_MONITOR
 
