@@ -1,9 +1,41 @@
+// Classical algebraic multigrid (Ruge and Stueben 1987): strong couplings, a split into coarse and
+// fine points, and interpolation from coarse points up to two couplings away.
 #include "amg/classical.hpp"
 
-namespace caprock {
+#include "amg/interpolation.hpp"
+#include "amg/splitting.hpp"
+#include "amg/strength.hpp"
+#include "multilevel/sparse_levels.hpp"
 
-std::unique_ptr<Preconditioner> make_classical_amg(const Problem& /*problem*/) {
-  fail(CAPROCK_ERROR_UNSUPPORTED, "this version has no method amg");
+namespace caprock {
+namespace {
+
+class Classical final : public Coarsening {
+ public:
+  explicit Classical(const Options& options)
+      : threshold_(options.real("amg_strength")),
+        truncation_{static_cast<int>(options.integer("amg_interpolation_entries")),
+                    options.real("amg_interpolation_share")} {}
+
+  std::optional<Transfer> coarsen(const Matrix& a, int /*level*/) override {
+    const Csr strong = strong_couplings(a, threshold_);
+    const Array<char> coarse = choose_coarse_points(a, strong);
+    work_.push_back(20.0 * a.entries() + 200.0 * strong.entries() + 200.0 * a.rows());
+    return Transfer{interpolate(a, strong, coarse, truncation_), {}};
+  }
+
+  Work work(int level) const override { return {work_[level], 0, 0, 0}; }
+
+ private:
+  double threshold_;
+  Truncation truncation_;
+  std::vector<double> work_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_classical_amg(const Problem& problem) {
+  return make_sparse_multilevel(problem, std::make_unique<Classical>(problem.options));
 }
 
 }  // namespace caprock

@@ -47,6 +47,16 @@ Halo Halo::between(const Layout& source, const Layout& target) {
   return {source, std::move(rows)};
 }
 
+Halo Halo::copy() const {
+  Halo twin(comm_);
+  twin.wanted_ = wanted_.copy();
+  twin.sent_rows_ = sent_rows_.copy();
+  twin.sends_ = sends_;
+  twin.receives_ = receives_;
+  twin.reserve(sizeof(double));
+  return twin;
+}
+
 Index Halo::find(Gid row) const {
   const Gid* at = std::lower_bound(wanted_.begin(), wanted_.end(), row);
   return at != wanted_.end() && *at == row ? static_cast<Index>(at - wanted_.begin()) : -1;

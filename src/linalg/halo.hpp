@@ -20,6 +20,7 @@ class Halo {
   Halo(const Layout& source, Array<Gid> wanted);
   // Fetches the rows that `target`, another layout of the same rows, gives to this rank.
   static Halo between(const Layout& source, const Layout& target);
+  Halo copy() const;  // not collective
 
   const Comm& comm() const { return comm_; }
   Index size() const { return static_cast<Index>(wanted_.size()); }
@@ -84,6 +85,7 @@ class Halo {
   void reserve(Size row_bytes) const { scratch_.reserve(sent_rows_.size() * row_bytes); }
 
  private:
+  explicit Halo(Comm comm) : comm_(std::move(comm)) {}
   template <class T>
   T* scratch(int width) const {
     reserve(sizeof(T) * width);

@@ -9,40 +9,17 @@ Matrix product(const Matrix& a, const Matrix& b, bool diagonal_first) {
   const ExtendedRows rows(b, a.halo());
   const double expected = 1.0 * a.entries() * b.entries() / std::max(b.rows(), 1) + a.rows();
   Csr result = build_rows(a.rows(), expected, [&](Range range, RowWriter& out) {
-    Array<double> sums(rows.columns(), 0.0);
-    Array<Index> last_row(rows.columns(), -1);
-    double* sum = sums.data();
-    Index* seen = last_row.data();
+    RowSum sum(rows.columns());
     const Index* start = a.start();
-    const Index* a_column = a.column();
-    const double* a_value = a.value();
+    const Index* column = a.column();
+    const double* value = a.value();
+    const double one = 1;
     for (Index i = range.begin; i < range.end; ++i) {
-      out.ensure(1);
       const Index first = out.size;
-      if (diagonal_first) {
-        seen[i] = i;
-        out.add(i, 0);
-      }
-      for (Index k = start[i]; k < start[i + 1]; ++k) {
-        const ExtendedRows::Row row = rows[a_column[k]];
-        const double weight = a_value[k];
-        out.ensure(row.length);
-        Index* column = out.column();
-        Index size = out.size;
-        for (Index n = 0; n < row.length; ++n) {
-          // Whether a column is new cannot be predicted, so this takes no branch.
-          const Index j = row.column[n];
-          column[size] = j;
-          size += seen[j] != i;
-          seen[j] = i;
-          sum[j] += weight * row.value[n];
-        }
-        out.size = size;
-      }
-      const Index* column = out.column();
-      double* value = out.value();
-      for (Index k = first, end = out.size; k < end; ++k)
-        value[k] = std::exchange(sum[column[k]], 0);
+      if (diagonal_first) sum.add(0, {&i, &one, 1}, out);
+      for (Index k = start[i], end = start[i + 1]; k < end; ++k)
+        sum.add(value[k], rows[column[k]], out);
+      sum.finish(first, out);
       out.end_row(i);
     }
   });

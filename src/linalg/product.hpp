@@ -34,6 +34,42 @@ class ExtendedRows {
   Array<Gid> ghost_ids_;
 };
 
+// Sums weighted rows into the row that a RowWriter is writing.
+class RowSum {
+ public:
+  explicit RowSum(Index columns) : sums_(columns, 0.0), present_(columns, 0) {}
+
+  void add(double weight, ExtendedRows::Row row, RowWriter& out) {
+    out.ensure(row.length);
+    Index* column = out.column();
+    double* sum = sums_.data();
+    std::uint16_t* present = present_.data();
+    Size size = out.size;
+    for (Index n = 0; n < row.length; ++n) {
+      // Whether a column is new cannot be predicted, so this takes no branch.
+      const Index j = row.column[n];
+      column[size] = j;
+      size += 1 - std::exchange(present[j], 1);
+      sum[j] += weight * row.value[n];
+    }
+    out.size = static_cast<Index>(size);
+  }
+
+  // Writes the values of the row that began at entry `first`.
+  void finish(Index first, RowWriter& out) {
+    const Index* column = out.column();
+    double* value = out.value();
+    for (Index k = first, end = out.size; k < end; ++k) {
+      value[k] = std::exchange(sums_[column[k]], 0);
+      present_[column[k]] = 0;
+    }
+  }
+
+ private:
+  Array<double> sums_;
+  Array<std::uint16_t> present_;  // not char, which could alias every other array
+};
+
 Matrix multiply(const Matrix& a, const Matrix& b);
 
 // R A P. Each row starts with its diagonal.

@@ -15,7 +15,7 @@ struct SparseLevel final : Level<Real> {
   bool smooth = true;
   Work own_work;
   Transfer transfer;
-  TransferOperator<Real> prolongation, restriction;
+  std::optional<TransferOperator<Real>> prolongation, restriction;
   std::unique_ptr<Smoother<Real>> smoother;
 
   Index size() const override { return row_count; }
@@ -34,10 +34,12 @@ struct SparseLevel final : Level<Real> {
     smoother->residual(b, x, r);
   }
   void restrict_to(const Real* r, Real* coarse_r) const override {
-    restriction.template apply<false>(r, coarse_r);
+    if (!restriction) return prolongation->apply_transposed(r, coarse_r);
+    fill(transfer.restriction->rows(), Real{0}, coarse_r);
+    restriction->add_product(r, coarse_r);
   }
   void add_prolonged(const Real* coarse_x, Real* x) const override {
-    prolongation.template apply<true>(coarse_x, x);
+    prolongation->add_product(coarse_x, x);
   }
 };
 
@@ -138,8 +140,9 @@ class SparseLevels final : public Levels<Real> {
     level.row_count = a.rows();
     level.entry_count = a.entries();
     level.smooth = matrix.level > 0 || settings_.smooth_finest;
-    level.prolongation = TransferOperator<Real>(p);
-    level.restriction = TransferOperator<Real>(r);
+    level.prolongation.emplace(p, galerkin);
+    level.restriction.reset();
+    if (!galerkin) level.restriction.emplace(r, false);
     make_smoother(matrix);
 
     const Work smoothing = level.smoother->work();

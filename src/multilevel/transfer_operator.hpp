@@ -1,6 +1,9 @@
-// A prolongation or restriction in the cycle's precision.
+// A prolongation or restriction in the cycle's precision. One copy serves as P and as P^T.
 #pragma once
 
+#include <vector>
+
+#include "linalg/chunks.hpp"
 #include "linalg/matrix.hpp"
 
 namespace caprock {
@@ -8,41 +11,26 @@ namespace caprock {
 template <class Real>
 class TransferOperator {
  public:
-  TransferOperator() = default;
-  explicit TransferOperator(const Matrix& m)
-      : pattern_(m.pattern()), value_(m.entries()), ghosts_(m.halo().size()) {
-    std::copy_n(m.value(), m.entries(), value_.data());
-  }
-  double entries() const { return static_cast<double>(value_.size()); }
+  TransferOperator(const Matrix& m, bool also_transposed);
 
-  template <bool kAdd>
-  void apply(const Real* x, Real* y) const {
-    const Pattern& p = *pattern_;
-    const Index owned = p.columns.size();
-    p.halo.start(x, ghosts_.data());
-    parallel_for(p.rows.size(), [&](Range part) {
-      for_interior_runs(p, part, [&](Range run) {
-        for (Index i = run.begin; i < run.end; ++i) {
-          Real sum = kAdd ? y[i] : 0;
-          for (Index k = p.start[i]; k < p.start[i + 1]; ++k) sum += value_[k] * x[p.column[k]];
-          y[i] = sum;
-        }
-      });
-    });
-    p.halo.finish();
-    for (const Index i : p.boundary_rows) {
-      Real sum = kAdd ? y[i] : 0;
-      for (Index k = p.start[i]; k < p.start[i + 1]; ++k) {
-        sum += value_[k] * (p.column[k] < owned ? x[p.column[k]] : ghosts_[p.column[k] - owned]);
-      }
-      y[i] = sum;
-    }
-  }
+  void add_product(const Real* x, Real* y) const;       // y += M x
+  void apply_transposed(const Real* y, Real* x) const;  // x = M^T y
 
  private:
-  std::shared_ptr<const Pattern> pattern_;
-  Array<Real> value_;
-  mutable Array<Real> ghosts_;
+  // Values are stored negated, since chunks subtract.
+  struct Part {
+    Array<Chunk<Real>> triples;
+    Array<Chunk<Real, 1>> singles;
+    Array<Chunk<Real, 1>> ghosts;
+    Range columns;             // all that it touches
+    mutable Array<Real> sums;  // where a part other than the first adds up M^T y
+  };
+  static void pack(const Matrix& m, Range rows, Part& part);
+
+  Halo halo_;
+  Index columns_;
+  std::vector<Part> parts_;
+  mutable Array<Real> ghost_values_;
 };
 
 }  // namespace caprock

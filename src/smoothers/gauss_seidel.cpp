@@ -1,19 +1,28 @@
 // Hybrid Gauss-Seidel. With A = D + L + U + O, where O holds the couplings between threads or
 // ranks, a forward sweep solves with D + L and a backward sweep with D + U. Where O is large, D is
 // raised as in the l1 smoothers of Baker, Falgout, Kolev and Yang (2011), and O takes the excess.
+//
+// L and U are stored divided by D. A symmetric matrix stores L alone, and uses each tile of it
+// twice while it is in the cache: by rows for L, and by columns for U.
 #include "smoothers/gauss_seidel.hpp"
 
 #include <cmath>
 
+#include "linalg/chunks.hpp"
+
 namespace caprock {
 namespace {
+
+constexpr Index kTileRows = 128;
 
 template <class Real>
 class GaussSeidel final : public Smoother<Real> {
  public:
-  GaussSeidel(const Matrix& a, double scale)
-      : pattern_(a.pattern()),
+  GaussSeidel(const Matrix& a, double scale, bool symmetric)
+      : halo_(a.halo().copy()),
         rows_(a.rows()),
+        entries_(a.entries()),
+        symmetric_(symmetric),
         parts_(part_count(rows_)),
         diagonal_(rows_),
         inverse_(rows_),
@@ -22,115 +31,197 @@ class GaussSeidel final : public Smoother<Real> {
   }
 
   void presmooth(const Real* b, Real* x, Real* r) const override {
-    for_each_part(part_total(), [&](int p) {
-      const Part& part = parts_[p];
-      for (Index i = part.range.begin; i < part.range.end; ++i) {
-        x[i] = b[i] * inverse_[i] - row_sum(part.lower, i - part.range.begin, x);
-      }
-    });
-    pattern_->halo.start(x, ghosts_.data());
-    for_each_part(part_total(), [&](int p) {
-      const Part& part = parts_[p];
-      for (Index i = part.range.begin; i < part.range.end; ++i) {
-        r[i] = -diagonal_[i] * row_sum(part.upper, i - part.range.begin, x);
-      }
-    });
-    pattern_->halo.finish();
-    for_each_part(part_total(), [&](int p) { subtract_outside(parts_[p], x, r); });
+    each_part([=](const Part& part) { forward(part, b, x, r); });
+    halo_.fetch(x, ghosts_.data());
+    for_each_part(outside_parts(), [&](int p) { subtract_outside(parts_[p], x, r); });
   }
 
   void postsmooth(const Real* b, Real* x, Real* scratch) const override {
-    pattern_->halo.fetch(x, ghosts_.data());
+    halo_.fetch(x, ghosts_.data());
+    // All parts read their neighbours' old values before any sweeps.
     for_each_part(part_total(), [&](int p) {
-      const Part& part = parts_[p];
-      std::copy(b + part.range.begin, b + part.range.end, scratch + part.range.begin);
-      subtract_outside(part, x, scratch);
+      const Range range = parts_[p].range;
+      std::copy(b + range.begin, b + range.end, scratch + range.begin);
+      subtract_outside(parts_[p], x, scratch);
     });
-    for_each_part(part_total(), [&](int p) {
-      const Part& part = parts_[p];
-      for (Index i = part.range.end; i-- > part.range.begin;) {
-        const Index n = i - part.range.begin;
-        x[i] = scratch[i] * inverse_[i] - row_sum(part.lower, n, x) - row_sum(part.upper, n, x);
-      }
-    });
+    each_part([=](const Part& part) { backward(part, x, scratch); });
   }
 
   void residual(const Real* b, const Real* x, Real* r) const override {
-    pattern_->halo.fetch(x, ghosts_.data());
+    halo_.fetch(x, ghosts_.data());
     for_each_part(part_total(), [&](int p) {
       const Part& part = parts_[p];
-      for (Index i = part.range.begin; i < part.range.end; ++i) {
-        const Index n = i - part.range.begin;
-        r[i] = b[i] - diagonal_[i] * (x[i] + row_sum(part.lower, n, x) + row_sum(part.upper, n, x));
+      for (Index i = part.range.begin; i < part.range.end; ++i) r[i] = b[i] - diagonal_[i] * x[i];
+      for (const Array<Chunk<Real>>* triangle : {&part.lower, &part.upper}) {
+        for (const Chunk<Real>& c : *triangle) {
+          r[c.row] += diagonal_[c.row] * c.subtracted_from(0, x);
+          if (symmetric_) c.scatter(diagonal_[c.row] * x[c.row], r);
+        }
       }
       subtract_outside(part, x, r);
     });
   }
 
   Work work() const override {
-    const double entries = pattern_->start.back();
-    return {40 * entries, 0, 0, 2 * entries * (4 + sizeof(Real)) + 14.0 * rows_ * sizeof(Real)};
+    return {20.0 * entries_, 0, 0,
+            2.0 * entries_ * (4 + sizeof(Real)) + 10.0 * rows_ * sizeof(Real)};
   }
 
  private:
-  using Rows = CompressedRows<Index, Real>;
+  struct Outside {
+    Index row;
+    Index column;
+    Real value;
+  };
   struct Part {
     Range range;
-    Rows lower, upper, outside;
-    Array<Index> outside_rows;
+    Array<Chunk<Real>> lower, upper;
+    Array<Index> lower_tiles, upper_tiles;  // the first chunk of each tile, and the end
+    Array<Outside> outside;
+
+    Index tiles() const { return static_cast<Index>(lower_tiles.size()) - 1; }
+    Range tile(Index t) const {
+      const Index begin = range.begin + t * kTileRows;
+      return {begin, begin + std::min(kTileRows, range.end - begin)};
+    }
   };
 
   int part_total() const { return static_cast<int>(parts_.size()); }
+  int outside_parts() const { return parts_.size() > 1 || !ghosts_.empty() ? part_total() : 0; }
 
-  static Real row_sum(const Rows& rows, Index n, const Real* x) {
-    Real sum = 0;
-    for (Index k = rows.start[n]; k < rows.start[n + 1]; ++k)
-      sum += rows.value[k] * x[rows.column[k]];
-    return sum;
+  template <class Sweep>
+  void each_part(const Sweep& sweep) const {
+    for_each_part(part_total(), [&](int p) { vectorised([&] { sweep(parts_[p]); }); });
+  }
+
+  // x = (D + L)^-1 b and r = -U x.
+  void forward(const Part& part, const Real* b, Real* x, Real* r) const {
+    const Real* diagonal = diagonal_.data();
+    const Real* inverse = inverse_.data();
+    for (Index t = 0; t < part.tiles(); ++t) {
+      const Range tile = part.tile(t);
+#pragma omp simd
+      for (Index i = tile.begin; i < tile.end; ++i) {
+        x[i] = b[i] * inverse[i];
+        r[i] = 0;
+      }
+      const Chunk<Real>* begin = part.lower.data() + part.lower_tiles[t];
+      const Chunk<Real>* end = part.lower.data() + part.lower_tiles[t + 1];
+      for (const Chunk<Real>* c = begin; c < end; ++c) x[c->row] = c->subtracted_from(x[c->row], x);
+      if (!symmetric_) continue;
+      const std::ptrdiff_t tile_bytes = (end - begin) * sizeof *begin;
+      for (const Chunk<Real>* c = begin; c < end; ++c) {
+        prefetch_ahead(c, tile_bytes);
+        c->scatter(diagonal[c->row] * x[c->row], r);
+      }
+    }
+    for (const Chunk<Real>& c : part.upper) {
+      prefetch_ahead(&c);
+      r[c.row] += diagonal[c.row] * c.subtracted_from(0, x);
+    }
+  }
+
+  // x = (D + U)^-1 (t - L x); t is spoilt.
+  void backward(const Part& part, Real* x, Real* t) const {
+    const Real* diagonal = diagonal_.data();
+    const Real* inverse = inverse_.data();
+    for (Index n = part.tiles(); n-- > 0;) {
+      const Chunk<Real>* begin = part.lower.data() + part.lower_tiles[n];
+      const Chunk<Real>* end = part.lower.data() + part.lower_tiles[n + 1];
+      const std::ptrdiff_t tile_bytes = (end - begin) * sizeof *begin;
+      for (const Chunk<Real>* c = end; c-- > begin;) {
+        prefetch_ahead(c, -tile_bytes);
+        t[c->row] += diagonal[c->row] * c->subtracted_from(0, x);
+      }
+      for (const Chunk<Real>* c = end; symmetric_ && c-- > begin;) c->scatter(t[c->row], t);
+      const Range tile = part.tile(n);
+#pragma omp simd
+      for (Index i = tile.begin; i < tile.end; ++i) x[i] = t[i] * inverse[i];
+      if (symmetric_) continue;
+      begin = part.upper.data() + part.upper_tiles[n];
+      for (const Chunk<Real>* c = part.upper.data() + part.upper_tiles[n + 1]; c-- > begin;) {
+        prefetch_ahead(c, -tile_bytes);
+        x[c->row] = c->subtracted_from(x[c->row], x);
+      }
+    }
   }
 
   void subtract_outside(const Part& part, const Real* x, Real* r) const {
-    for (Index n = 0; n < part.outside.rows(); ++n) {
-      for (Index k = part.outside.start[n]; k < part.outside.start[n + 1]; ++k) {
-        const Index j = part.outside.column[k];
-        r[part.outside_rows[n]] -= part.outside.value[k] * (j < rows_ ? x[j] : ghosts_[j - rows_]);
-      }
+    for (const Outside& entry : part.outside) {
+      const Index j = entry.column;
+      r[entry.row] -= entry.value * (j < rows_ ? x[j] : ghosts_[j - rows_]);
     }
   }
 
   void split(const Matrix& a, double scale, int p) {
     Part& part = parts_[p];
-    part.range = part_range(rows_, part_total(), p);
-    for (Index i = part.range.begin; i < part.range.end; ++i) {
-      double d = 0, outside = 0;
-      for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
-        if (a.column()[k] == i) d = a.value()[k];
-        if (!part.range.contains(a.column()[k])) outside += std::abs(a.value()[k]);
+    const Range range = part.range = part_range(rows_, part_total(), p);
+    const Index* start = a.start();
+    const Size room = (Size(start[range.end] - start[range.begin]) + 2 * Size(range.size())) / 3;
+    part.lower.resize(room);
+    part.upper.resize(symmetric_ ? 0 : room);
+    Chunk<Real>* lower_end = part.lower.data();
+    Chunk<Real>* upper_end = part.upper.data();
+    const auto start_tile = [&] {
+      part.lower_tiles.push_back(static_cast<Index>(lower_end - part.lower.data()));
+      part.upper_tiles.push_back(static_cast<Index>(upper_end - part.upper.data()));
+    };
+    Array<Index> columns;
+    Array<double> values;
+    for (Index i = range.begin; i < range.end; ++i) {
+      if ((i - range.begin) % kTileRows == 0) start_tile();
+      const Index length = start[i + 1] - start[i];
+      const Index* row_column = a.column() + start[i];
+      const double* row_value = a.value() + start[i];
+      columns.resize(Size(length) + 2);
+      values.resize(Size(length) + 2);
+      // Without branches: the lower entries gather from the front, the upper ones from the back.
+      Index* column = columns.data();
+      double* value = values.data();
+      Index below = 0;
+      Index above = length + 1;
+      Index own = -1;
+      for (Index k = 0; k < length; ++k) {
+        const Index j = row_column[k];
+        column[below] = column[above] = j;
+        value[below] = value[above] = row_value[k];
+        below += static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(i - range.begin);
+        above -= static_cast<unsigned>(j - i - 1) < static_cast<unsigned>(range.end - i - 1);
+        own = j == i ? k : own;
       }
-      const double raised = std::copysign(std::max(std::abs(d), std::abs(d) / 2 + outside), d);
-      const double inverse = raised != 0 ? 1 / raised : 0;
-      diagonal_[i] = raised * scale;
-      inverse_[i] = inverse / scale;
-      for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
-        const Index j = a.column()[k];
-        if (!part.range.contains(j)) {
-          part.outside.add(j, a.value()[k] * scale);
-        } else if (j != i) {
-          (j < i ? part.lower : part.upper).add(j, a.value()[k] * inverse);
-        }
-      }
-      if (raised != d) part.outside.add(i, (d - raised) * scale);
-      part.lower.end_row();
-      part.upper.end_row();
-      if (outside > 0 || Size(part.outside.entries()) < part.outside.column.size()) {
-        part.outside.end_row();
-        part.outside_rows.push_back(i);
-      }
+      const Index upper_length = length + 1 - above;
+      double d = own < 0 ? 0 : row_value[own];
+      if (below + upper_length + (own >= 0) < length) d = set_aside(a, scale, part, i, d);
+      const double inverse = d != 0 ? 1 / d : 0;
+      diagonal_[i] = static_cast<Real>(d * scale);
+      inverse_[i] = static_cast<Real>(inverse / scale);
+      lower_end = append_chunks(lower_end, i, column, value, below, inverse, i);
+      if (symmetric_) continue;
+      upper_end = append_chunks(upper_end, i, column + above + 1, value + above + 1, upper_length,
+                                inverse, i);
     }
+    start_tile();
+    part.lower.shrink(part.lower_tiles.back());
+    part.upper.shrink(part.upper_tiles.back());
   }
 
-  std::shared_ptr<const Pattern> pattern_;
+  // Moves the couplings of row i that leave its part to O, and returns its raised diagonal.
+  static double set_aside(const Matrix& a, double scale, Part& part, Index i, double d) {
+    double outside = 0;
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      if (part.range.contains(a.column()[k])) continue;
+      outside += std::abs(a.value()[k]);
+      part.outside.push_back({i, a.column()[k], static_cast<Real>(a.value()[k] * scale)});
+    }
+    const double raised = std::copysign(std::max(std::abs(d), std::abs(d) / 2 + outside), d);
+    if (raised != d) part.outside.push_back({i, i, static_cast<Real>((d - raised) * scale)});
+    return raised;
+  }
+
+  Halo halo_;
   Index rows_;
+  Index entries_;
+  bool symmetric_;
   std::vector<Part> parts_;
   Array<Real> diagonal_, inverse_;
   mutable Array<Real> ghosts_;
@@ -139,9 +230,8 @@ class GaussSeidel final : public Smoother<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<Smoother<Real>> make_gauss_seidel(const Matrix& a, double scale,
-                                                  bool /*symmetric*/) {
-  return std::make_unique<GaussSeidel<Real>>(a, scale);
+std::unique_ptr<Smoother<Real>> make_gauss_seidel(const Matrix& a, double scale, bool symmetric) {
+  return std::make_unique<GaussSeidel<Real>>(a, scale, symmetric);
 }
 
 template std::unique_ptr<Smoother<float>> make_gauss_seidel(const Matrix&, double, bool);

@@ -1,0 +1,119 @@
+#include "multilevel/transfer_operator.hpp"
+
+namespace caprock {
+namespace {
+
+template <class Chunks, class Real>
+void gather(const Chunks& chunks, const Real* x, Real* y) {
+  for (const auto& c : chunks) {
+    prefetch_ahead(&c);
+    y[c.row] = c.subtracted_from(y[c.row], x);
+  }
+}
+
+template <class Chunks, class Real>
+void scatter(const Chunks& chunks, const Real* y, Real* x) {
+  for (const auto& c : chunks) {
+    prefetch_ahead(&c);
+    c.scatter(y[c.row], x);
+  }
+}
+
+}  // namespace
+
+template <class Real>
+TransferOperator<Real>::TransferOperator(const Matrix& m, bool also_transposed)
+    : halo_(m.halo().copy()),
+      columns_(m.owned_columns()),
+      parts_(part_count(m.rows())),
+      ghost_values_(halo_.size()) {
+  const auto parts = static_cast<int>(parts_.size());
+  for_each_part(parts, [&](int p) {
+    pack(m, part_range(m.rows(), parts, p), parts_[p]);
+    if (also_transposed && p > 0) parts_[p].sums.resize(parts_[p].columns.end);
+  });
+}
+
+template <class Real>
+void TransferOperator<Real>::pack(const Matrix& m, Range rows, Part& part) {
+  const Index* start = m.start();
+  const Index* column = m.column();
+  const double* value = m.value();
+  const Index owned = m.owned_columns();
+  const auto single = [&](Index row, Index k, Index offset) {
+    return Chunk<Real, 1>{row, {column[k] - offset}, {static_cast<Real>(-value[k])}};
+  };
+  part.triples.resize((Size(start[rows.end] - start[rows.begin]) + rows.size()) / 3 + 1);
+  part.singles.resize(rows.size());
+  Chunk<Real>* triple = part.triples.data();
+  Chunk<Real, 1>* next_single = part.singles.data();
+  for_interior_runs(*m.pattern(), rows, [&](Range run) {
+    for (Index i = run.begin; i < run.end; ++i) {
+      Index k = start[i];
+      if ((start[i + 1] - k) % 3 == 1) *next_single++ = single(i, k++, 0);
+      if (k == start[i + 1]) continue;
+      triple = append_chunks(triple, i, column + k, value + k, start[i + 1] - k, -1, column[k]);
+    }
+  });
+  part.triples.shrink(triple - part.triples.data());
+  part.singles.resize(next_single - part.singles.data());
+  for (const Index i : m.pattern()->boundary_rows) {
+    for (Index k = start[i]; rows.contains(i) && k < start[i + 1]; ++k) {
+      column[k] < owned ? part.singles.push_back(single(i, k, 0))
+                        : part.ghosts.push_back(single(i, k, owned));
+    }
+  }
+  part.singles.shrink(part.singles.size());
+
+  Range touched{owned, 0};
+  for (Index k = start[rows.begin]; rows.begin > 0 && k < start[rows.end]; ++k) {
+    if (column[k] >= owned) continue;
+    touched = {std::min(touched.begin, column[k]), std::max(touched.end, column[k] + 1)};
+  }
+  part.columns = {std::min(touched.begin, touched.end), touched.end};
+}
+
+template <class Real>
+void TransferOperator<Real>::add_product(const Real* x, Real* y) const {
+  halo_.start(x, ghost_values_.data());
+  for_each_part(static_cast<int>(parts_.size()), [&](int p) {
+    vectorised([&] {
+      gather(parts_[p].triples, x, y);
+      gather(parts_[p].singles, x, y);
+    });
+  });
+  halo_.finish();
+  for (const Part& part : parts_) gather(part.ghosts, ghost_values_.data(), y);
+}
+
+template <class Real>
+void TransferOperator<Real>::apply_transposed(const Real* y, Real* x) const {
+  for_each_part(static_cast<int>(parts_.size()), [&](int p) {
+    const Part& part = parts_[p];
+    Real* sums = p == 0 ? x : part.sums.data();
+    const Range cleared = p == 0 ? Range{0, columns_} : part.columns;
+    std::fill(sums + cleared.begin, sums + cleared.end, Real{0});
+    vectorised([&] {
+      scatter(part.triples, y, sums);
+      scatter(part.singles, y, sums);
+    });
+  });
+  if (parts_.size() > 1) {
+    parallel_for(columns_, [&](Range range) {
+      for (const Part& part : parts_) {
+        const Real* sums = part.sums.data();
+        const Index end = std::min(range.end, part.columns.end);
+#pragma omp simd
+        for (Index j = std::max(range.begin, part.columns.begin); j < end; ++j) x[j] += sums[j];
+      }
+    });
+  }
+  ghost_values_.fill(0);
+  for (const Part& part : parts_) scatter(part.ghosts, y, ghost_values_.data());
+  halo_.add_back(ghost_values_.data(), x);
+}
+
+template class TransferOperator<float>;
+template class TransferOperator<double>;
+
+}  // namespace caprock
