@@ -88,13 +88,66 @@ int caprock_set_ids(caprock_solver* solver, int64_t owned, const int64_t* owned_
 /* This rank's rows, in CSR. With block_size > 1, rows and columns count cells, and each entry is a
  * dense block stored row by row (block_order=columns says column by column). row_ptr[0], 0 or 1, is
  * the base of every index that the host gives or gets. Columns may come in any order; repeats are
- * summed. */
+ * summed. Two options, set before this call, take other storage: compressed=columns (CSC), and
+ * triangle=lower or upper (one half of a symmetric matrix). */
 int caprock_set_matrix(caprock_solver* solver, int32_t rows, int32_t block_size,
                        const int32_t* row_ptr, const int32_t* columns, const double* values);
 int caprock_set_matrix64(caprock_solver* solver, int64_t rows, int32_t block_size,
                          const int64_t* row_ptr, const int64_t* columns, const double* values);
 /* New values in the same positions. The next solve reuses as much of the setup as pays. */
 int caprock_update_values(caprock_solver* solver, const double* values);
+
+/* The matrix as `entries` triplets (row, column, value or block), counted from `base`, 0 or 1. This
+ * rank owns `rows` rows, but may give entries of any row, numbered as columns are. Repeats are
+ * summed, across ranks too. caprock_update_values takes new values. */
+int caprock_set_triplets(caprock_solver* solver, int32_t rows, int32_t block_size, int32_t base,
+                         int32_t entries, const int32_t* row, const int32_t* column,
+                         const double* values);
+int caprock_set_triplets64(caprock_solver* solver, int64_t rows, int32_t block_size, int32_t base,
+                           int64_t entries, const int64_t* row, const int64_t* column,
+                           const double* values);
+
+/* The matrix as a stencil on this rank's box of cells, from lower[3] to upper[3] inclusive, in i, j
+ * and k from any origin. An upper index below the lower one makes the box empty.
+ *   padding       NULL, or the 3 widths of the halo on both sides of the box. Every array (active,
+ *                 coefficients, b, x) covers the padded box, i fastest.
+ *   offsets       di, dj, dk of each point, from -1 to 1. NULL stands for 5 or 7 points in the
+ * order centre, -i, +i, -j, +j, -k, +k, or for 9 or 27 points with i fastest. coefficients  one
+ * array for each point; cell n's value is coefficients[point][n * stride]. active        NULL, or 0
+ * in each cell that is inactive. Whatever lies in padding or in inactive cells, or points at a cell
+ * that is inactive or in no box, is neither read nor written. With triangle=lower or upper, give
+ * the centre and half the points. This call also sets the cells' i, j and k. */
+int caprock_set_stencil(caprock_solver* solver, const int32_t* lower, const int32_t* upper,
+                        const int32_t* padding, int32_t points, const int32_t* offsets,
+                        const double* const* coefficients, int32_t stride, const int32_t* active);
+/* New coefficients for the same cells, points and stride. */
+int caprock_update_stencil(caprock_solver* solver, const double* const* coefficients);
+
+/* The matrix as a sum of small dense ones. This rank owns `rows` unknowns, and its elements may use
+ * any rank's. Element e has the n unknowns from ids[element_ptr[e]] up to ids[element_ptr[e + 1]],
+ * numbered as columns are, with element_ptr[0] as the base. `matrices` holds the n x n matrices one
+ * after the other, each as block_order says. A well is one more unknown of each element that it
+ * perforates. With elements=matrix_free, the iteration applies the elements one by one.
+ * caprock_update_values takes new matrices. */
+int caprock_set_elements(caprock_solver* solver, int64_t rows, int64_t elements,
+                         const int64_t* element_ptr, const int64_t* ids, const double* matrices);
+/* `parts` has a value for each entry of `ids`. The first call sums them, over all ranks, into a
+ * vector of the owned unknowns; the second fills them from such a vector. */
+int caprock_sum_from_elements(caprock_solver* solver, const double* parts, double* vector);
+int caprock_copy_to_elements(caprock_solver* solver, const double* vector, double* parts);
+
+/* ---- REAL*4 hosts: the calls of the same name, on float arrays. The arithmetic stays double, and
+ * the two precisions may be mixed. The residual is that of x before it is rounded. ---- */
+
+int caprock_set_matrix_float(caprock_solver* solver, int32_t rows, int32_t block_size,
+                             const int32_t* row_ptr, const int32_t* columns, const float* values);
+int caprock_update_values_float(caprock_solver* solver, const float* values);
+int caprock_set_stencil_float(caprock_solver* solver, const int32_t* lower, const int32_t* upper,
+                              const int32_t* padding, int32_t points, const int32_t* offsets,
+                              const float* const* coefficients, int32_t stride,
+                              const int32_t* active);
+int caprock_update_stencil_float(caprock_solver* solver, const float* const* coefficients);
+int caprock_solve_float(caprock_solver* solver, const float* b, float* x);
 
 /* ---- Topology: optional, after the matrix. Rows past `cells` are not cells: wells, say. ---- */
 

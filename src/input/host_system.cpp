@@ -161,6 +161,21 @@ void HostSystem::store_vector(const double* own, double* host, double factor) co
   for_each_index(matrix().unknowns(), [=](Index i) { host[i] = factor * own[i]; });
 }
 
+std::string HostSystem::triangle_hint() const {
+  const Matrix& a = matrix();
+  Gid seen[2] = {0, 0};
+  for (Index i = 0; i < a.rows(); ++i) {
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      const Gid step = a.global_column(a.column()[k]) - a.row_layout().first() - i;
+      if (step != 0) seen[step > 0] = 1;
+    }
+  }
+  comm_.reduce(seen, 2, Comm::Op::max);
+  if (seen[0] == seen[1]) return "";
+  return text("if the matrix is half of a symmetric one, set triangle=",
+              seen[0] ? "lower" : "upper");
+}
+
 std::string HostSystem::row_name(Index row) const {
   return text("row ", matrix().row_layout().first() + row + base_);
 }

@@ -26,6 +26,11 @@ class HostSystem {
 
   // Throws CAPROCK_ERROR_ORDER until there is one. Its address lasts as long as its pattern.
   const Matrix& matrix() const;
+  // The elements' own product under elements=matrix_free, else nullptr. It equals matrix().
+  const Operator* matrix_free() const { return nullptr; }
+  // A sentence for a failed solve if the matrix looks like an undeclared triangle, else "".
+  // Collective.
+  std::string triangle_hint() const;
   const Topology& topology() const { return topology_; }
   int base() const { return base_; }
 
