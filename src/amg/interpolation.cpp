@@ -83,17 +83,22 @@ Matrix nearest_coarse_points(const Matrix& a, const Csr& strong, const Array<cha
   return {a.row_layout(), numbers.layout, std::move(q), numbers.ghost_ids};
 }
 
-// Keeps the largest of `length` positive weights, and returns how many.
-Index truncate(Index* column, double* value, Index length, Truncation truncation) {
+// Writes the largest of a row's positive weights, and returns how many. `all` is the sum of all.
+Index truncate(ExtendedRows::Row row, Truncation truncation, Index* column, double* value,
+               double& all) {
   double largest = 0;
-  for (Index k = 0; k < length; ++k) largest = std::max(value[k], largest);
+  double sum = 0;
+  for (Index k = 0; k < row.length; ++k) {
+    largest = std::max(row.value[k], largest);
+    sum += row.value[k];
+  }
+  all = sum;
   const double limit = truncation.least_share * largest;
   Index kept = 0;
-  for (Index k = 0; k < length; ++k) {
-    const double weight = value[k];
-    column[kept] = column[k];
-    value[kept] = weight;
-    kept += weight >= limit;
+  for (Index k = 0; k < row.length; ++k) {
+    column[kept] = row.column[k];
+    value[kept] = row.value[k];
+    kept += row.value[k] >= limit;
   }
   for (; kept > truncation.most_entries; --kept) {
     Index least = 0;
@@ -114,7 +119,7 @@ Matrix interpolate(const Matrix& a, const Csr& strong, const Array<char>& coarse
   const ExtendedRows rows(q, a.halo());
   const double most = 1.0 * a.rows() * truncation.most_entries;
   Csr p = build_rows(a.rows(), most, [&](Range range, RowWriter& out) {
-    RowSum sum(rows.columns());
+    RowCombiner times_q(rows);
     for (Index i = range.begin; i < range.end; ++i) {
       if (coarse[i]) {
         out.ensure(1);
@@ -122,18 +127,17 @@ Matrix interpolate(const Matrix& a, const Csr& strong, const Array<char>& coarse
         out.end_row(i);
         continue;
       }
-      const Index first = out.size;
+      const Index begin = strong.start[i];
+      const ExtendedRows::Row u{strong.column.data() + begin, strong.value.data() + begin,
+                                strong.start[i + 1] - begin};
       double diagonal = 1;
-      double all = 0;
-      for (Index k = strong.start[i]; k < strong.start[i + 1]; ++k) {
-        sum.add(strong.value[k], rows[strong.column[k]], out);
-        diagonal -= strong.value[k] * returned[strong.column[k]];
-      }
-      sum.finish(first, out);
-      Index* column = out.column() + first;
+      for (Index k = 0; k < u.length; ++k) diagonal -= u.value[k] * returned[u.column[k]];
+      const ExtendedRows::Row w = times_q.combine(u);
+      out.ensure(w.length);
+      const Index first = out.size;
       double* value = out.value() + first;
-      for (Index k = 0; k < out.size - first; ++k) all += value[k];
-      const Index kept = truncate(column, value, out.size - first, truncation);
+      double all = 0;
+      const Index kept = truncate(w, truncation, out.column() + first, value, all);
       double kept_sum = 0;
       for (Index k = 0; k < kept; ++k) kept_sum += value[k];
       const double factor = all / (kept_sum * std::max(diagonal, 0.9 * all));

@@ -5,11 +5,15 @@
 
 namespace caprock {
 
-// The rows of `b` for all local columns of `a`: its own, then those of a's ghosts. Columns are b's
-// local ones, followed by any new ghosts that the fetched rows bring.
+// These rows of a scalar matrix, in this order, with global columns.
+GlobalCsr fetch_in_order(const Matrix& b, const Array<Gid>& wanted);
+
+// The rows of `b` for all local columns of a matrix to its left: b's own, then fetched ones.
+// Columns are b's local ones, followed by any new ghosts that the fetched rows bring.
 class ExtendedRows {
  public:
   ExtendedRows(const Matrix& b, const Halo& plan);
+  ExtendedRows(const Matrix& b, const Array<Gid>& wanted);  // distinct, in any order
 
   struct Row {
     const Index* column;
@@ -25,6 +29,9 @@ class ExtendedRows {
   const Array<Gid>& ghost_ids() const { return ghost_ids_; }  // of the columns past the owned
 
  private:
+  friend class RowCombiner;
+  ExtendedRows(const Matrix& b, GlobalCsr remote);
+
   Index owned_;
   Index owned_columns_;
   const Index* start_;
@@ -34,38 +41,25 @@ class ExtendedRows {
   Array<Gid> ghost_ids_;
 };
 
-// Sums weighted rows into the row that a RowWriter is writing.
-class RowSum {
+// One thread's workspace for sums of weighted rows: a sparse row times a matrix.
+class RowCombiner {
  public:
-  explicit RowSum(Index columns) : sums_(columns, 0.0), present_(columns, 0) {}
+  explicit RowCombiner(const ExtendedRows& rows);
 
-  void add(double weight, ExtendedRows::Row row, RowWriter& out) {
-    out.ensure(row.length);
-    Index* column = out.column();
-    double* sum = sums_.data();
-    std::uint16_t* present = present_.data();
-    Size size = out.size;
-    for (Index n = 0; n < row.length; ++n) {
-      // Whether a column is new cannot be predicted, so this takes no branch.
-      const Index j = row.column[n];
-      column[size] = j;
-      size += 1 - std::exchange(present[j], 1);
-      sum[j] += weight * row.value[n];
-    }
-    out.size = static_cast<Index>(size);
-  }
-
-  // Writes the values of the row that began at entry `first`.
-  void finish(Index first, RowWriter& out) {
-    const Index* column = out.column();
-    double* value = out.value();
-    for (Index k = first, end = out.size; k < end; ++k) {
-      value[k] = std::exchange(sums_[column[k]], 0);
-      present_[column[k]] = 0;
-    }
-  }
+  // The sum of weights.value[k] * rows[weights.column[k]], in no order but that it starts with
+  // column `first` if one is given. It lasts until the next call.
+  ExtendedRows::Row combine(ExtendedRows::Row weights, Index first = -1);
 
  private:
+  template <int kWidth>
+  Size list_terms(ExtendedRows::Row weights, Size terms);
+  Index add_up(Size terms);
+
+  const ExtendedRows& rows_;
+  Index padded_rows_;  // those that may be read past their end
+  bool long_rows_;
+  Array<Index> term_column_;
+  Array<double> term_value_;
   Array<double> sums_;
   Array<std::uint16_t> present_;  // not char, which could alias every other array
 };
