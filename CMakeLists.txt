@@ -11,7 +11,7 @@ include(cmake/dependencies.cmake)
 
 # The tests link these objects, since the shared library exports only the C interface.
 file(GLOB_RECURSE caprock_sources CONFIGURE_DEPENDS src/*.cpp capi/*.cpp)
-list(FILTER caprock_sources EXCLUDE REGEX "/src/cli/[^/]*$")
+list(FILTER caprock_sources EXCLUDE REGEX "/src/(cli|io)/[^/]*$")
 add_library(caprock_objects OBJECT ${caprock_sources})
 target_include_directories(caprock_objects PUBLIC include src)
 target_link_libraries(caprock_objects PUBLIC caprock_dependencies)
@@ -28,6 +28,7 @@ set_target_properties(caprock PROPERTIES VERSION ${PROJECT_VERSION}
                                          SOVERSION ${PROJECT_VERSION_MAJOR})
 
 add_subdirectory(fortran)
+add_subdirectory(src/io)
 add_subdirectory(src/cli)
 include(cmake/install.cmake)
 

@@ -1,0 +1,58 @@
+// Numbers in a binary file, read from front to back.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "io/files.hpp"
+#include "io/source.hpp"
+
+namespace caprock::io {
+
+class Binary {
+ public:
+  Binary(Source& source, bool big_endian, int integer_bytes);
+
+  Source& source() const { return source_; }
+  int integer_bytes() const { return integer_bytes_; }
+
+  // Refuses the file unless `count` items of `bytes` each can still follow. `what` names them.
+  void need(Gid count, Gid bytes, const char* what) const;
+  void skip(Gid count, Gid bytes, const char* what);
+  // Each adds `count` items to the end of `values`, which grows only as the file delivers.
+  void append(std::vector<Gid>& values, Gid count, const char* what);
+  void append(std::vector<double>& values, Gid count, const char* what);
+  void append(std::string& characters, Gid count, const char* what);
+  Gid integer(const char* what, Gid lowest, Gid highest);
+  // False at the end of the file.
+  bool next_integer(Gid& value);
+
+  // Passes `total` items, and adds those of `part` to `values`.
+  template <class T>
+  void append_part(std::vector<T>& values, Span part, Gid total, const char* what) {
+    const Gid bytes = std::is_integral_v<T> ? integer_bytes_ : sizeof(T);
+    need(total, bytes, what);
+    skip(part.begin, bytes, what);
+    append(values, part.size(), what);
+    skip(total - part.end, bytes, what);
+  }
+  // The same, but it refuses values that are not finite, or columns outside [0, columns).
+  void append_finite(std::vector<double>& values, Span part, Gid total, const char* what);
+  void append_columns(std::vector<Gid>& values, Span part, Gid total, Gid columns);
+
+  template <class... Parts>
+  [[noreturn]] void refuse_at(Gid byte, const Parts&... parts) const {
+    source_.refuse("byte ", byte, ": ", parts...);
+  }
+
+ private:
+  template <class Stored, class Container>
+  void append_as(Container& values, Gid count, const char* what);
+  [[noreturn]] void refuse_end(const char* what) const;
+
+  Source& source_;
+  bool swap_;
+  int integer_bytes_;
+};
+
+}  // namespace caprock::io

@@ -1,0 +1,178 @@
+// Caprock's own dumps, as docs/command.md describes them. A rank reads only its own rows.
+#include "dump/format.hpp"
+#include "io/assembly.hpp"
+#include "io/binary.hpp"
+#include "io/formats.hpp"
+
+namespace caprock::io {
+namespace {
+
+constexpr Gid kMostRanks = Gid{1} << 24;
+constexpr Gid kMostText = Gid{1} << 24;
+constexpr Gid kMostWidth = Gid{1} << 20;
+
+class DumpReader {
+ public:
+  DumpReader(Source& source, const Reading& reading) : in_(source, false, 8), reading_(reading) {}
+
+  System read() {
+    read_header();
+    open("rank_start", dump::Type::integers, ranks_ + 1);
+    read_split();
+    open("row_start", dump::Type::integers, system_.rows + 1);
+    const Span part = read_row_starts();
+    open("column", dump::Type::integers, entries_);
+    in_.append_columns(system_.column, part, entries_, system_.rows);
+    const Gid area = Gid{system_.block_size} * system_.block_size;
+    open("value", dump::Type::reals, entries_ * area);
+    in_.append_finite(system_.value, part.times(area), entries_ * area, "matrix's values");
+    check_rows_are_sorted();
+    for (open_next(); name_ != "end"; open_next()) read_optional_section();
+    in_.source().finish();
+    return std::move(system_);
+  }
+
+ private:
+  void read_header() {
+    in_.skip(dump::kMagic.size(), 1, "header");
+    const Gid version = in_.integer("the format's version", 1, INT32_MAX);
+    if (version > dump::kVersion) {
+      in_.source().refuse("this dump has format version ", version,
+                          ", and this Caprock reads up to ", dump::kVersion, ": use a newer one");
+    }
+    system_.format = text("Caprock dump, version ", version);
+    system_.rows = system_.columns = in_.integer("the number of rows", 0, kMostRows);
+    system_.block_size = static_cast<int>(in_.integer("the block size", 1, kMostBlockSize));
+    entries_ = in_.integer("the number of entries", 0, kMostEntries);
+    system_.base = static_cast<int>(in_.integer("the base", 0, 1));
+    system_.transposed = in_.integer("the mark of a transposed solve", 0, 1) == 1;
+    ranks_ = in_.integer("the number of ranks", 1, kMostRanks);
+    if (reading_.block_size > 0 && reading_.block_size != system_.block_size) {
+      in_.source().refuse("a dump keeps its host's block size, here ", system_.block_size);
+    }
+  }
+
+  void open_next() {
+    at_ = in_.source().position();
+    name_.clear();
+    in_.append(name_, dump::kNameBytes, "name of a section");
+    name_.resize(std::min(name_.find('\0'), name_.size()));
+    type_ = static_cast<dump::Type>(in_.integer("the section's type", 0, 2));
+    items_ = in_.integer("the section's size", 0, Gid{1} << 60);
+    in_.need(items_, type_ == dump::Type::text ? 1 : 8, "items of a section");
+  }
+
+  void expect(bool fits) const {
+    if (!fits) in_.refuse_at(at_, "the section ", shown(name_), " does not fit the header");
+  }
+
+  void open(const char* name, dump::Type type, Gid items) {
+    open_next();
+    if (name_ != name) in_.refuse_at(at_, "expected the section '", name, "', not ", shown(name_));
+    expect(type_ == type && items_ == items);
+  }
+
+  // On as many ranks as the host had, each gets the rows that it had then.
+  void read_split() {
+    std::vector<Gid> starts;
+    in_.append(starts, items_, "ranks' first rows");
+    expect(starts[0] == 0 && starts.back() == system_.rows &&
+           std::is_sorted(starts.begin(), starts.end()));
+    system_.owned = ranks_ == reading_.ranks
+                        ? Span{starts[reading_.rank], starts[reading_.rank + 1]}
+                        : share_of(system_.rows, reading_);
+  }
+
+  Span read_row_starts() {
+    std::vector<Gid>& start = system_.start;
+    const Span owned = system_.owned;
+    start.clear();
+    in_.append_part(start, {owned.begin, owned.end + 1}, items_, "row starts");
+    const Span part{start[0], start.back()};
+    expect(part.begin >= 0 && part.end <= entries_ && std::is_sorted(start.begin(), start.end()) &&
+           (owned.begin > 0 || part.begin == 0) &&
+           (owned.end < system_.rows || part.end == entries_));
+    for (Gid& offset : start) offset -= part.begin;
+    return part;
+  }
+
+  void check_rows_are_sorted() const {
+    for (Gid i = 0; i < system_.owned.size(); ++i) {
+      for (Gid k = system_.start[i] + 1; k < system_.start[i + 1]; ++k) {
+        if (system_.column[k - 1] < system_.column[k]) continue;
+        in_.source().refuse("the columns of row ", system_.owned.begin + i, " do not rise");
+      }
+    }
+  }
+
+  void read_text(std::string& words) {
+    expect(type_ == dump::Type::text && items_ <= kMostText);
+    in_.append(words, items_, "text");
+  }
+
+  void read_vector(Vectors& vectors) {
+    expect(type_ == dump::Type::reals && items_ == system_.unknowns());
+    in_.append_finite(vectors.values, system_.owned_unknowns(), items_, "vector");
+    ++vectors.count;
+  }
+
+  template <class T>
+  void read_field(dump::Type type, RowField<T>& field) {
+    const Gid rows = std::max<Gid>(system_.rows, 1);
+    expect(type_ == type && items_ % rows == 0 && items_ / rows <= kMostWidth);
+    field = {static_cast<int>(items_ / rows), {}};
+    in_.append_part(field.values, system_.owned.times(field.width), items_, "topology");
+  }
+
+  bool named_with(std::string_view prefix) const { return name_.rfind(prefix, 0) == 0; }
+
+  void read_optional_section() {
+    if (name_ == "options") {
+      read_text(system_.options);
+    } else if (name_ == "note") {
+      read_text(system_.note);
+    } else if (name_ == "rhs") {
+      read_vector(system_.rhs);
+    } else if (name_ == "guess") {
+      read_vector(system_.guess);
+    } else if (name_ == "row_id") {
+      // For people who trace a row back to their host; a replay has no use for it.
+      expect(type_ == dump::Type::integers && items_ == system_.rows);
+      in_.skip(items_, 8, "row ids");
+    } else if (named_with(dump::kLabelsPrefix)) {
+      read_field(dump::Type::integers, system_.labels[name_.substr(dump::kLabelsPrefix.size())]);
+    } else if (named_with(dump::kRealsPrefix)) {
+      read_field(dump::Type::reals, system_.reals[name_.substr(dump::kRealsPrefix.size())]);
+    } else {
+      in_.refuse_at(at_, "there is no section named ", shown(name_));
+    }
+  }
+
+  Binary in_;
+  Reading reading_;
+  System system_;
+  Gid entries_ = 0;
+  Gid ranks_ = 1;
+
+  // The section that is open.
+  Gid at_ = 0;
+  std::string name_;
+  dump::Type type_ = dump::Type::text;
+  Gid items_ = 0;
+};
+
+}  // namespace
+
+bool is_dump(const Source& source) {
+  return source.head().substr(0, 12) == dump::kMagic.substr(0, 12);
+}
+
+System read_dump(Source& source, const Reading& reading) {
+  if (source.head().size() >= dump::kMagic.size() &&
+      source.head().substr(0, dump::kMagic.size()) != dump::kMagic) {
+    source.refuse("this dump is damaged, perhaps by a transfer that took it for text");
+  }
+  return DumpReader(source, reading).read();
+}
+
+}  // namespace caprock::io

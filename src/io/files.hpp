@@ -1,0 +1,80 @@
+// Linear systems in files: Matrix Market, Harwell-Boeing, PETSc binary and Caprock's dumps, each
+// told by its content and each gzipped or not.
+//
+// A rank reads its own rows without talking to the others. A fault is thrown as an Error with
+// CAPROCK_ERROR_FILE, whose text starts with the file and the line or the byte. No reader
+// allocates for a size that the file merely declares.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "base/error.hpp"
+
+namespace caprock::io {
+
+// Consecutive rows, counted from 0.
+struct Span {
+  Gid begin = 0;
+  Gid end = 0;
+  Gid size() const { return end - begin; }
+  bool contains(Gid row) const { return row >= begin && row < end; }
+  Span times(Gid factor) const { return {begin * factor, end * factor}; }
+};
+
+// A rank's part of `count` vectors, one after the other.
+struct Vectors {
+  Gid count = 0;
+  std::vector<double> values;
+};
+
+template <class T>
+struct RowField {
+  int width = 1;
+  std::vector<T> values;
+};
+
+// A rank's rows of a matrix, in block CSR from 0 with sorted, distinct columns, and whatever else
+// its file holds. Rows and columns count blocks.
+struct System {
+  std::string format;
+  Gid rows = 0;
+  Gid columns = 0;
+  int block_size = 1;
+  Span owned;
+  std::vector<Gid> start{0};
+  std::vector<Gid> column;
+  std::vector<double> value;
+
+  Vectors rhs;
+  Vectors guess;
+
+  // Only a dump has these.
+  int base = 0;
+  bool transposed = false;
+  std::string options;
+  std::string note;
+  std::map<std::string, RowField<Gid>> labels;
+  std::map<std::string, RowField<double>> reals;
+
+  Gid unknowns() const { return rows * block_size; }
+  Span owned_unknowns() const { return owned.times(block_size); }
+};
+
+struct Reading {
+  int rank = 0;
+  int ranks = 1;
+  int block_size = 0;  // 0: as the file says, or else 1
+};
+
+System read_system(const std::string& path, const Reading& reading = {});
+
+// The rows `owned` of one or more vectors, which must have `length` rows. Beside the formats above
+// the file may be a bare list of numbers.
+Vectors read_vectors(const std::string& path, Gid length, Span owned);
+
+// Regroups scalar rows, in any order of columns and with repeats, into blocks.
+void form_blocks(System& system, int block_size);
+
+}  // namespace caprock::io

@@ -1,0 +1,219 @@
+// Harwell-Boeing (Duff, Grimes and Lewis, 1992) and Rutherford-Boeing, its successor: a title, a
+// line that counts lines, the type and sizes, Fortran formats, and perhaps a line on right-hand
+// sides; then pointers, indices and values, by columns or by elements; then the right-hand sides.
+#include <algorithm>
+
+#include "io/assembly.hpp"
+#include "io/formats.hpp"
+#include "io/fortran_fields.hpp"
+
+namespace caprock::io {
+namespace {
+
+struct Header {
+  bool pattern = false;
+  bool elemental = false;
+  Symmetry symmetry = Symmetry::general;
+  Gid rows = 0;
+  Gid groups = 0;  // columns or elements
+  Gid indices = 0;
+  Gid values = 0;
+  FortranFormat pointer_format, index_format, value_format, rhs_format;
+  std::string rhs_type;
+  Gid rhs_count = 0;
+  Gid rhs_indices = 0;
+};
+
+// The rows of each column, or the unknowns of each element, from 0.
+struct Lists {
+  std::vector<Gid> start;
+  std::vector<Gid> index;
+};
+
+bool is_type_line(const Words& words) {
+  const std::string type = lower_case(words[0]);
+  const auto among = [&](int k, std::string_view letters) {
+    return letters.find(type[k]) != std::string::npos;
+  };
+  return words.size() >= 4 && type.size() == 3 && among(0, "rcipq") && among(1, "suhzr") &&
+         among(2, "ae") && to_real(words[1]);
+}
+
+// The title may be blank or anything, so the header is known by its second and third lines. Returns
+// whether right-hand sides are announced, or nothing if this is no such file.
+std::optional<bool> find_type_line(Lines& lines) {
+  for (int tries = 0; tries < 4; ++tries) {
+    const Words& words = lines.words();
+    const bool counts = (words.size() == 4 || words.size() == 5) && to_real(words[0]);
+    const bool has_rhs = counts && words.size() == 5 && to_integer(words[4]).value_or(0) > 0;
+    if (!lines.next()) break;
+    if (counts && is_type_line(lines.words())) return has_rhs;
+  }
+  return std::nullopt;
+}
+
+void read_type_line(const Lines& lines, Header& header) {
+  const Words& words = lines.words();
+  const std::string type = lower_case(words[0]);
+  if (type[0] == 'c') lines.refuse("the values are complex, and Caprock solves real systems");
+  if (type[0] == 'q') lines.refuse("the values of this matrix are kept in another file");
+  header.pattern = type[0] == 'p';
+  header.elemental = type[2] == 'e';
+  if (type[1] == 's' || type[1] == 'h') header.symmetry = Symmetry::symmetric;
+  if (type[1] == 'z') header.symmetry = Symmetry::skew;
+  header.rows = lines.integer(words[1], "the number of rows", 0, kMostRows);
+  header.groups = lines.integer(words[2], "the number of columns", 0, kMostRows);
+  header.indices = lines.integer(words[3], "the number of entries", 0, kMostEntries);
+  header.values = header.indices;
+  if (header.elemental) {
+    if (header.pattern || type[1] == 'r' || type[1] == 'z' || words.size() < 5) {
+      lines.refuse("elements are read only with their values, as type RSE or RUE");
+    }
+    header.values = lines.integer(words[4], "the number of values", 0, kMostEntries);
+  } else if (header.symmetry != Symmetry::general && header.rows != header.groups) {
+    lines.refuse("a matrix of ", header.rows, " x ", header.groups, " cannot be symmetric");
+  }
+}
+
+void read_format_lines(Lines& lines, bool has_rhs, Header& header) {
+  if (!lines.next()) lines.refuse("the file is truncated: it ends before the line of formats");
+  const std::vector<FortranFormat> formats = read_formats(lines);
+  const Size needed = header.pattern ? 2 : 3;
+  if (formats.size() < needed) {
+    lines.refuse("expected ", needed, " formats such as (16I5), but found ", shown(lines.line()));
+  }
+  header.pointer_format = formats[0];
+  header.index_format = formats[1];
+  header.value_format = formats[needed - 1];
+  header.rhs_format = formats.back();
+  if (!has_rhs) return;
+  if (!lines.next()) lines.refuse("the file is truncated: it ends within the header");
+  // The type's letters may stand apart: "F X".
+  const Words& words = lines.words();
+  Size k = 0;
+  for (; k < words.size() && !to_real(words[k]); ++k) header.rhs_type += lower_case(words[k]);
+  if (k == 0 || k == words.size() || (header.rhs_type[0] != 'f' && header.rhs_type[0] != 'm')) {
+    lines.refuse("expected F or M and the number of right-hand sides, but found ",
+                 shown(lines.line()));
+  }
+  header.rhs_count = lines.integer(words[k], "the number of right-hand sides", 0, kMostVectors);
+  if (k + 1 < words.size()) {
+    header.rhs_indices = lines.integer(words[k + 1], "the number of entries", 0, kMostEntries);
+  }
+}
+
+Lists read_lists(Lines& lines, const Header& header, Gid groups, Gid indices) {
+  Lists lists;
+  FortranFields pointers(lines, header.pointer_format, groups + 1, "pointers");
+  for (Gid j = 0; j <= groups; ++j) {
+    const Gid lowest = j == groups ? indices : j == 0 ? 0 : lists.start.back();
+    const Gid highest = j == 0 && groups > 0 ? 0 : indices;
+    lists.start.push_back(pointers.integer("pointer", lowest + 1, highest + 1) - 1);
+  }
+  FortranFields rows(lines, header.index_format, indices, "row indices");
+  for (Gid k = 0; k < indices; ++k) lists.index.push_back(rows.integer("row", 1, header.rows) - 1);
+  return lists;
+}
+
+void read_columns(Lines& lines, const Header& header, const Lists& lists, System& system) {
+  Entries entries(system.owned, header.symmetry);
+  FortranFields values(lines, header.value_format, header.pattern ? 0 : header.values, "values");
+  for (Gid j = 0; j < header.groups; ++j) {
+    for (Gid k = lists.start[j]; k < lists.start[j + 1]; ++k) {
+      const double value = header.pattern ? 1 : values.real();
+      if (const char* why = entries.add(lists.index[k], j, value)) lines.refuse(why);
+    }
+  }
+  entries.move_into(system);
+}
+
+// Each element is a dense matrix by columns, or its lower triangle.
+void read_elements(Lines& lines, const Header& header, const Lists& lists, System& system) {
+  const bool triangle = header.symmetry == Symmetry::symmetric;
+  Entries entries(system.owned, Symmetry::general);
+  FortranFields values(lines, header.value_format, header.values, "values");
+  Gid left = header.values;
+  for (Gid e = 0; e < header.groups; ++e) {
+    for (Gid c = lists.start[e]; c < lists.start[e + 1]; ++c) {
+      for (Gid r = triangle ? c : lists.start[e]; r < lists.start[e + 1]; ++r) {
+        if (left-- == 0) lines.refuse("the elements need more than ", header.values, " values");
+        const double value = values.real();
+        entries.add(lists.index[r], lists.index[c], value);
+        if (triangle && r != c) entries.add(lists.index[c], lists.index[r], value);
+      }
+    }
+  }
+  if (left > 0) lines.refuse("the elements need fewer than ", header.values, " values");
+  entries.move_into(system);
+}
+
+Vectors read_full_vectors(Lines& lines, const Header& header, Span owned, const char* what) {
+  Vectors vectors{header.rhs_count, {}};
+  FortranFields values(lines, header.rhs_format, header.rhs_count * header.rows, what);
+  for (Gid k = 0; k < header.rhs_count * header.rows; ++k) {
+    const double value = values.real();
+    if (owned.contains(k % header.rows)) vectors.values.push_back(value);
+  }
+  return vectors;
+}
+
+// Right-hand sides in the form of the matrix: sparse columns, or a part from each element.
+Vectors read_sparse_vectors(Lines& lines, const Header& header, const Lists& matrix, Span owned) {
+  const Gid count = header.rhs_count;
+  if (count > header.rhs_indices + 1 && count * header.rows > kSmallSize && !header.elemental) {
+    lines.refuse(count, " right-hand sides are too many for ", header.rhs_indices, " entries");
+  }
+  const Lists own =
+      header.elemental ? Lists{} : read_lists(lines, header, count, header.rhs_indices);
+  const Lists& lists = header.elemental ? matrix : own;
+  FortranFields values(lines, header.rhs_format,
+                       header.elemental ? count * header.indices : header.rhs_indices,
+                       "values of the right-hand sides");
+  Vectors vectors{count, {}};
+  for (Gid v = 0; v < count; ++v) {
+    vectors.values.resize((v + 1) * owned.size());
+    const Span part =
+        header.elemental ? Span{0, header.indices} : Span{own.start[v], own.start[v + 1]};
+    for (Gid k = part.begin; k < part.end; ++k) {
+      const double value = values.real();
+      const Gid row = lists.index[k];
+      if (owned.contains(row)) vectors.values[v * owned.size() + row - owned.begin] += value;
+    }
+  }
+  return vectors;
+}
+
+}  // namespace
+
+std::optional<System> read_harwell_boeing(Lines& lines, const Reading& reading) {
+  const std::optional<bool> has_rhs = find_type_line(lines);
+  if (!has_rhs) return std::nullopt;
+  Header header;
+  read_type_line(lines, header);
+  const int block_size = std::max(reading.block_size, 1);
+  const Gid columns = header.elemental ? header.rows : header.groups;
+  const std::string fault = size_fault(header.rows, columns, header.indices, block_size);
+  if (!fault.empty()) lines.refuse(fault);
+  read_format_lines(lines, *has_rhs, header);
+
+  System system = scalar_system(header.rows, columns, block_size, reading);
+  system.format = "Harwell-Boeing";
+  const Lists lists = read_lists(lines, header, header.groups, header.indices);
+  (header.elemental ? read_elements : read_columns)(lines, header, lists, system);
+  if (header.rhs_count > 0) {
+    system.rhs = header.rhs_type[0] == 'm' ? read_sparse_vectors(lines, header, lists, system.owned)
+                                           : read_full_vectors(lines, header, system.owned,
+                                                               "values of the right-hand sides");
+    if (header.rhs_type.find('g') != std::string::npos) {
+      system.guess = read_full_vectors(lines, header, system.owned, "values of the guesses");
+    }
+    if (header.rhs_type.find('x') != std::string::npos) {
+      read_full_vectors(lines, header, {}, "values of the solutions");
+    }
+  }
+  if (lines.next_data()) lines.refuse("there is more in the file than its header declares");
+  form_blocks(system, block_size);
+  return system;
+}
+
+}  // namespace caprock::io
