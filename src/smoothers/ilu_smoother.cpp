@@ -1,0 +1,94 @@
+// Smoothing by incomplete factors: x += M^-1 (b - A x), with M the ILU(0) of each rank's own rows.
+#include "smoothers/ilu_smoother.hpp"
+
+#include "smoothers/ilu_factors.hpp"
+
+namespace caprock {
+namespace {
+
+template <class Real>
+class IluSmoother final : public Smoother<Real> {
+ public:
+  IluSmoother(const Matrix& a, const Subdomain& rows, double scale, bool symmetric)
+      : matrix_(a.pattern()),
+        values_(a.entries()),
+        ghosts_(a.halo().size()),
+        pattern_(level_pattern(rows, rows.natural_order(), 0)),
+        factors_(pattern_, 1) {
+    factors_.factorise(rows, 1 / scale, symmetric);
+    parallel_for(a.entries(), [&, value = a.value()](Range range) {
+      for (Index k = range.begin; k < range.end; ++k) {
+        values_[k] = static_cast<Real>(value[k] * scale);
+      }
+    });
+  }
+
+  void presmooth(const Real* b, Real* x, Real* r) const override {
+    solve(b, x, false);
+    residual(b, x, r);
+  }
+
+  void postsmooth(const Real* b, Real* x, Real* scratch) const override {
+    residual(b, x, scratch);
+    solve(scratch, x, true);
+  }
+
+  void residual(const Real* b, const Real* x, Real* r) const override {
+    const Index owned = matrix_->rows.size();
+    const Index* start = matrix_->start.data();
+    const Index* column = matrix_->column.data();
+    const Real* value = values_.data();
+    const auto row_residual = [=](Index i, const auto& x_of) {
+      Real sum = b[i];
+      for (Size k = start[i], end = start[i + 1]; k < end; ++k) sum -= value[k] * x_of(column[k]);
+      r[i] = sum;
+    };
+    matrix_->halo.start(x, ghosts_.data());
+    parallel_for(owned, [&](Range part) {
+      for_interior_runs(*matrix_, part, [&](Range run) {
+        vectorised([=] {
+          for (Index i = run.begin; i < run.end; ++i) {
+            prefetch_ahead(value + start[i]);
+            prefetch_ahead(column + start[i]);
+            row_residual(i, [x](Index j) { return x[j]; });
+          }
+        });
+      });
+    });
+    matrix_->halo.finish();
+    const Array<Index>& boundary = matrix_->boundary_rows;
+    parallel_for(static_cast<Index>(boundary.size()), [&](Range part) {
+      for (Index n = part.begin; n < part.end; ++n) {
+        row_residual(boundary[n], [&](Index j) { return j < owned ? x[j] : ghosts_[j - owned]; });
+      }
+    });
+  }
+
+  Work work() const override { return {60 * pattern_.entries(), 0, 0, 5.5 * factors_.bytes()}; }
+
+ private:
+  void solve(const Real* r, Real* x, bool add) const {
+    const Index* row = pattern_.order.row.data();
+    factors_.solve(
+        std::integral_constant<int, 1>(), [=](Size s) { return r + row[s]; },
+        [=](Size s, const Real* e) { x[row[s]] = add ? x[row[s]] + *e : *e; });
+  }
+
+  std::shared_ptr<const Pattern> matrix_;
+  Array<Real> values_;
+  mutable Array<Real> ghosts_;
+  IluPattern pattern_;
+  IluFactors<Real> factors_;
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<Smoother<Real>> make_ilu_smoother(const Matrix& a, double scale, bool symmetric) {
+  return std::make_unique<IluSmoother<Real>>(a, Subdomain(a, 0), scale, symmetric);
+}
+
+template std::unique_ptr<Smoother<float>> make_ilu_smoother(const Matrix&, double, bool);
+template std::unique_ptr<Smoother<double>> make_ilu_smoother(const Matrix&, double, bool);
+
+}  // namespace caprock
