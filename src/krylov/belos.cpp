@@ -23,20 +23,32 @@ constexpr Index kTile = 1024;
 
 class StopTest final : public Belos::StatusTest<double, Columns, Operator> {
  public:
-  explicit StopTest(Monitor& monitor) : monitor_(monitor) {}
+  explicit StopTest(const KrylovTask& task) : task_(task) {}
   Belos::StatusType checkStatus(Iteration* iteration) override {
-    if (iteration->getNumIters() == 0) return status_;
+    if (iteration->getNumIters() == 0) {
+      task_.monitor.before_step(NAN);
+      return status_;
+    }
     std::vector<double> norm(1);
     const RCP<const Columns> residual = iteration->getNativeResiduals(&norm);
-    if (!residual.is_null()) Traits::MvNorm(*residual, norm);
-    return status_ = monitor_.stop(norm[0]) ? Belos::Passed : Belos::Failed;
+    // GMRES has no residual vector, and leaves x alone until its cycle ends.
+    const bool x_moves = !residual.is_null();
+    if (x_moves) Traits::MvNorm(*residual, norm);
+    const auto iterate = [&](double* room) {
+      if (x_moves) return task_.x;
+      combine(task_.size, 1, task_.x, 1, (*iteration->getCurrentUpdate())[0], room);
+      return room;
+    };
+    if (task_.monitor.stop(norm[0], iterate)) return status_ = Belos::Passed;
+    if (x_moves) task_.monitor.before_step(NAN);
+    return status_;
   }
   Belos::StatusType getStatus() const override { return status_; }
   void reset() override { status_ = Belos::Failed; }
   void print(std::ostream& /*out*/, int /*indent*/) const override {}
 
  private:
-  Monitor& monitor_;
+  const KrylovTask& task_;
   Belos::StatusType status_ = Belos::Failed;
 };
 
@@ -112,8 +124,10 @@ struct BelosTask {
         problem(rcpFromRef(task.a), rcpFromRef(x), rcpFromRef(r)),
         silence(0),
         output(Belos::Errors, rcpFromRef(silence)),
-        test(task.monitor) {
+        test(task) {
     problem.setRightPrec(rcpFromRef(task.preconditioner));
+    problem.setInitResVec(rcpFromRef(r));  // or setProblem would compute it again
+    problem.setProblem();
     problem.setLSIndex({0});
   }
 
@@ -177,7 +191,7 @@ double add_columns(const Columns& a, const double* weights, double beta, double*
       kVectorGrain);
 }
 
-void flexible_gmres(const KrylovTask& task) {
+bool flexible_gmres(const KrylovTask& task) {
   BelosTask belos(task, 2 * task.restart + 3);
   GramSchmidt orthogonaliser;
   belos.parameters.set("Num Blocks", task.restart);
@@ -193,9 +207,10 @@ void flexible_gmres(const KrylovTask& task) {
   iteration.iterate();
   const RCP<Columns> update = iteration.getCurrentUpdate();
   if (!update.is_null()) Traits::MvAddMv(1, belos.x, 1, *update, belos.x);
+  return true;
 }
 
-void bicgstab(const KrylovTask& task) {
+bool bicgstab(const KrylovTask& task) {
   BelosTask belos(task, 8);
   Belos::BiCGStabIter<double, Columns, Operator> iteration(
       rcpFromRef(belos.problem), rcpFromRef(belos.output), rcpFromRef(belos.test),
@@ -204,9 +219,10 @@ void bicgstab(const KrylovTask& task) {
   state.R = rcpFromRef(belos.r);
   iteration.initializeBiCGStab(state);
   iteration.iterate();
+  return belos.test.getStatus() == Belos::Passed;
 }
 
-void richardson(const KrylovTask& task) {
+bool richardson(const KrylovTask& task) {
   BelosTask belos(task, 4);
   Belos::FixedPointIter<double, Columns, Operator> iteration(
       rcpFromRef(belos.problem), rcpFromRef(belos.output), rcpFromRef(belos.test),
@@ -215,6 +231,7 @@ void richardson(const KrylovTask& task) {
   state.R = rcpFromRef(belos.r);
   iteration.initializeFixedPoint(state);
   iteration.iterate();
+  return true;
 }
 
 }  // namespace caprock

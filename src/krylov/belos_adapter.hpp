@@ -19,12 +19,17 @@ namespace caprock {
 // allocated beforehand; pages that are never used cost nothing.
 class VectorPool {
  public:
-  VectorPool(const Comm& comm, Index length, int count)
-      : comm(comm),
-        length(length),
-        stride_((Size(length) + 7) / 8 * 8 + 8),
-        storage_(stride_ * count) {
-    for (int k = count; k-- > 0;) free_.push_back(&storage_[k * stride_]);
+  VectorPool(const Comm& comm, Index length, int count) : comm(comm), length(length) {
+    // The padding keeps equal entries of all vectors out of one cache set.
+    for (int k = 0; k < count; ++k) storage_.emplace_back(Size(length) + 8);
+    // The first arrays get pages that are already touched. GMRES takes two whole bases and then its
+    // update, but most often uses only the start of each basis: so hand out 1 3 5 ... 2 4 6 ... 0.
+    free_.push_back(storage_[0].data());
+    for (const int parity : {0, 1}) {
+      for (int k = count - 1; k > 0; --k) {
+        if (k % 2 == parity) free_.push_back(storage_[k].data());
+      }
+    }
   }
   std::shared_ptr<double> take() {
     if (free_.empty()) fail(CAPROCK_ERROR_INTERNAL, "Belos asked for more vectors than planned");
@@ -37,8 +42,7 @@ class VectorPool {
   const Index length;
 
  private:
-  Size stride_;
-  Array<double> storage_;
+  std::vector<Array<double>> storage_;
   std::vector<double*> free_;
 };
 

@@ -32,7 +32,7 @@ Dots local_dots(Index n, const double* z, const double* r, const double* q) {
 
 }  // namespace
 
-void conjugate_gradients(const KrylovTask& task) {
+bool conjugate_gradients(const KrylovTask& task) {
   const Index n = task.size;
   Array<double> vectors[3] = {Array<double>(n), Array<double>(n), Array<double>(n)};
   double* z = vectors[0].data();
@@ -48,15 +48,18 @@ void conjugate_gradients(const KrylovTask& task) {
     double dots[2] = {own.zr, own.zq};
     task.comm.reduce(dots, 2, Comm::Op::sum);
     if (!first) combine(n, 1, z, -dots[1] / pq, p, p);
-    pq = task.comm.sum(task.a.apply_and_dot(p, q));
+    const double last_pq = std::exchange(pq, task.comm.sum(task.a.apply_and_dot(p, q)));
     const double alpha = dots[0] / pq;
-    if (!std::isfinite(alpha) || alpha == 0) return;
-    const double squares = sum_over(n, [=](Index i) {
-      x[i] += alpha * p[i];
+    if (!std::isfinite(alpha) || alpha == 0) return false;
+    if (task.definite_only && !first && (pq < 0) != (last_pq < 0)) return false;
+    // r moves first, so that the monitor need copy x only when the residual is about to rise.
+    const double residual = std::sqrt(task.comm.sum(sum_over(n, [=](Index i) {
       r[i] -= alpha * q[i];
       return r[i] * r[i];
-    });
-    if (task.monitor.stop(std::sqrt(task.comm.sum(squares)))) return;
+    })));
+    task.monitor.before_step(residual);
+    combine(n, 1, x, alpha, p, x);
+    if (task.monitor.stop(residual, [x](double* /*room*/) { return x; })) return true;
   }
 }
 

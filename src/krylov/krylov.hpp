@@ -1,7 +1,7 @@
 // The Krylov methods. Each improves x until the monitor stops it or it can go no further.
 #pragma once
 
-#include <string>
+#include <string_view>
 
 #include "base/comm.hpp"
 #include "linalg/operator.hpp"
@@ -10,9 +10,14 @@ namespace caprock {
 
 class Monitor {
  public:
+  // Returns the current iterate, which a method that does not keep it forms in the room given.
+  using Iterate = FunctionRef<const double*(double* room)>;
+
   virtual ~Monitor() = default;
+  // Before x changes, with the 2-norm of the residual that it will have, or NaN if that is unknown.
+  virtual void before_step(double next_residual_norm) = 0;
   // After each iteration, with the recurrence's own 2-norm of the residual. True stops the method.
-  virtual bool stop(double residual_norm) = 0;
+  virtual bool stop(double residual_norm, Iterate iterate) = 0;
 };
 
 struct KrylovTask {
@@ -24,12 +29,28 @@ struct KrylovTask {
   double* x;
   Monitor& monitor;
   int restart;
+  bool definite_only;  // CG gives up once the matrix proves indefinite
 };
 
-void conjugate_gradients(const KrylovTask& task);
+// Each returns false if its recurrence broke down.
+bool conjugate_gradients(const KrylovTask& task);
 // From Belos. GMRES returns after `restart` iterations.
-void flexible_gmres(const KrylovTask& task);
-void bicgstab(const KrylovTask& task);
-void richardson(const KrylovTask& task);
+bool flexible_gmres(const KrylovTask& task);
+bool bicgstab(const KrylovTask& task);
+bool richardson(const KrylovTask& task);
+
+struct KrylovMethod {
+  std::string_view name;
+  bool (*run)(const KrylovTask&);
+  // Iterations without a new least residual before it is started afresh; 0 for never. CG lowers the
+  // error even while its residual stands still, and GMRES restarts anyway.
+  int patience;
+  int vector_passes;  // in one application of the preconditioner, for counted work
+};
+
+inline constexpr KrylovMethod kCg{"cg", conjugate_gradients, 0, 12};
+inline constexpr KrylovMethod kGmres{"gmres", flexible_gmres, 0, 20};
+inline constexpr KrylovMethod kBicgstab{"bicgstab", bicgstab, 200, 16};
+inline constexpr KrylovMethod kRichardson{"richardson", richardson, 30, 12};
 
 }  // namespace caprock

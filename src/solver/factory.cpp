@@ -42,10 +42,7 @@ class BuiltinFactory final : public Factory {
   std::unique_ptr<Preconditioner> make(const std::string& name,
                                        const Problem& problem) const override {
     const int b = problem.a.block_size();
-    if (name == "auto") {
-      const bool coupled = b > 1 || problem.topology.find_labels("kind") != nullptr;
-      return make(coupled ? "cpr" : "amg", problem);
-    }
+    if (name == "auto") return make(first_choice(problem.a, problem.topology), problem);
     for (const Method& method : kMethods) {
       if (name != method.name) continue;
       if (method.scalar_only && b > 1) {
@@ -60,6 +57,10 @@ class BuiltinFactory final : public Factory {
 };
 
 }  // namespace
+
+const char* first_choice(const Matrix& a, const Topology& topology) {
+  return a.block_size() > 1 || topology.find_labels("kind") != nullptr ? "cpr" : "amg";
+}
 
 const Factory& builtin_factory() {
   static const Factory& factory = *new BuiltinFactory;

@@ -9,7 +9,10 @@ namespace caprock {
 
 class Solver {
  public:
-  explicit Solver(const Comm& comm) : comm_(comm), input_(comm) {}
+  explicit Solver(const Comm& comm);
+  ~Solver();
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
 
   const Comm& comm() const { return comm_; }
   Options& options() { return options_; }
@@ -17,30 +20,30 @@ class Solver {
   HostSystem& input() { return input_; }
   const HostSystem& input() const { return input_; }
   Log& log() { return log_; }
-  Report& report() { return report_; }
-  const Report& report() const { return report_; }
+  Report& report();
+  const Report& report() const;
   int threads() const;
 
+  void set_preconditioner(caprock_preconditioner_fn function, void* context);
+  void set_monitor(caprock_monitor_fn function, void* context);
+
   void setup();
-  // A status of 0 or above; `why` says what a positive one means here.
-  int solve(const double* b, double* x, std::string& why);
+  // `count` systems. Returns a status of 0 or above; `why` says what a positive one means here.
+  int solve(const double* b, double* x, std::string& why, Gid count = 1, bool transposed = false);
   void apply(const double* r, double* z);
 
-  // Preconditioner::matrix, after a setup, with the rows of the host's matrix in the host's layout.
-  // Throws if the method has none of that name.
+  // Preconditioner::matrix, after a setup; but for the coarse matrix, with its rows in the host's
+  // layout. It lasts until the next call. Throws if the method has none of that name.
   const Matrix& method_matrix(const std::string& name);
 
  private:
+  struct Parts;
+
   Comm comm_;
   Options options_;
   HostSystem input_;
   Log log_;
-  Report report_;
-
-  std::unique_ptr<Preconditioner> preconditioner_;
-  HostSystem::Versions built_from_;
-  std::string built_with_;
-  bool symmetric_ = false;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace caprock

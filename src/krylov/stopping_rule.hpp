@@ -1,0 +1,30 @@
+// When an iterate is good enough:  |W (b - A x)| <= max(tolerance |W b|, absolute_tolerance),
+// and, if asked, no entry of x has moved by more than change_tolerance in the last iteration.
+#pragma once
+
+#include "base/comm.hpp"
+#include "base/options.hpp"
+
+namespace caprock {
+
+struct StoppingRule {
+  // `weights` is W, one for each unknown, or nullptr; NaN counts as 1.
+  StoppingRule(const Options& options, const double* weights);
+
+  // The same rule for a system whose b and x are multiplied by `factor`.
+  StoppingRule scaled(double factor) const;
+  // Whether a recurrence's own 2-norm is all that the rule needs.
+  bool plain() const { return !max_norm && weights == nullptr && change_tolerance == 0; }
+  // Over all ranks; not finite if an entry is not.
+  double norm(const Comm& comm, Index n, const double* r) const;
+
+  double tolerance;
+  double absolute_tolerance;
+  double change_tolerance;
+  bool max_norm;
+  const double* weights;
+  Gid max_iterations;
+  Gid min_iterations;
+};
+
+}  // namespace caprock

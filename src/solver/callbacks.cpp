@@ -1,0 +1,104 @@
+#include "solver/callbacks.hpp"
+
+#include "base/floating_point.hpp"
+#include "linalg/vector_ops.hpp"
+#include "solver/factory.hpp"
+
+namespace caprock {
+namespace {
+
+class HostMethod final : public Preconditioner {
+ public:
+  HostMethod(const Callback<caprock_preconditioner_fn>& callback, const WorkingSystem& system,
+             const Matrix& a)
+      : callback_(callback),
+        system_(system),
+        a_(a),
+        whole_(a.comm().all(a.unknowns() == system.matrix().unknowns())),
+        r_(whole_ ? system.host_vector_size() : a.unknowns(), 0.0),
+        z_(r_.size()) {
+    require_function();
+  }
+
+  void apply(const double* r, double* z) const override {
+    // Unlike our own methods the host's can fail, so each call ends with a checkpoint.
+    a_.comm().together([&] {
+      require_function();
+      whole_ ? system_.store(r, r_.data()) : copy(a_.unknowns(), r, r_.data());
+      z_.fill(0);
+      const int code = call();
+      if (code != 0) fail(CAPROCK_ERROR_CALLBACK, "the host's preconditioner returned ", code);
+      if (const Size bad = first_not_finite(z_.size(), z_.data()); bad < z_.size()) {
+        fail(CAPROCK_ERROR_CALLBACK, "the host's preconditioner gave ", z_[bad], " at offset ",
+             bad);
+      }
+      whole_ ? system_.load("z", z_.data(), z) : copy(a_.unknowns(), z_.data(), z);
+    });
+  }
+
+  void refresh(Refresh /*depth*/) override {}
+  bool symmetric() const override { return false; }
+  // Unknown, so that of a product with the matrix.
+  Work work() const override { return {0, 0, 0, 12.0 * static_cast<double>(a_.value_count())}; }
+
+ private:
+  void require_function() const {
+    if (callback_.function != nullptr) return;
+    fail(CAPROCK_ERROR_ORDER, "the method host needs a function: call caprock_set_preconditioner");
+  }
+  int call() const {
+    const HostFloatingPoint host;
+    return callback_.function(callback_.context, r_.data(), z_.data());
+  }
+
+  const Callback<caprock_preconditioner_fn>& callback_;
+  const WorkingSystem& system_;
+  const Matrix& a_;
+  bool whole_;  // it works on the system itself, rather than on the pressures
+  mutable Array<double> r_, z_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> HostFactory::make(const std::string& name,
+                                                  const Problem& problem) const {
+  if (name == "host") return std::make_unique<HostMethod>(callback, system_, problem.a);
+  return builtin_factory().make(name, problem);
+}
+
+HostMonitor::HostMonitor(const Callback<caprock_monitor_fn>& callback, const WorkingSystem& system,
+                         bool vectors, double factor)
+    : callback_(callback),
+      system_(system),
+      vectors_(vectors && callback.on_any_rank),
+      factor_(factor),
+      x_(vectors_ ? system.host_vector_size() : 0, 0.0),
+      r_(x_.size(), 0.0) {}
+
+Stop HostMonitor::ask(Gid iteration, double residual, const double* x, const double* r) {
+  if (!callback_.on_any_rank) return Stop::none;
+  const Comm& comm = system_.matrix().comm();
+  int answer = CAPROCK_ACCEPT;
+  if (vectors_) {
+    comm.together([&] {
+      system_.store(x, x_.data(), 1 / factor_);
+      system_.store(r, r_.data(), 1 / factor_);
+    });
+  }
+  if (callback_.function != nullptr) {
+    const HostFloatingPoint host;
+    answer = callback_.function(callback_.context, static_cast<int32_t>(iteration), residual,
+                                x_.data(), r_.data());
+  }
+  const bool unknown = answer < CAPROCK_CONTINUE || answer > CAPROCK_CANCEL;
+  Gid votes[3] = {unknown, answer == CAPROCK_CANCEL, answer == CAPROCK_CONTINUE};
+  comm.reduce(votes, 3, Comm::Op::max);
+  if (votes[0] != 0) {
+    comm.together([&] {
+      if (unknown) fail(CAPROCK_ERROR_CALLBACK, "the host's monitor returned ", answer);
+    });
+  }
+  return votes[1] != 0 ? Stop::cancelled : votes[2] != 0 ? Stop::none : Stop::converged;
+}
+
+}  // namespace caprock

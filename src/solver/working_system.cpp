@@ -1,0 +1,97 @@
+#include "solver/working_system.hpp"
+
+#include "linalg/vector_ops.hpp"
+
+namespace caprock {
+namespace {
+
+bool calls_host(const Options& options) {
+  const auto names_host = [&](const char* key) {
+    return options.is_set(key) && options.is(key, "host");
+  };
+  return names_host("preconditioner") || names_host("pressure.preconditioner") ||
+         names_host("cpr_full_stage");
+}
+
+}  // namespace
+
+void WorkingSystem::update(const Options& options, FunctionRef<void()> release) {
+  const Matrix& a = host_.matrix();
+  const HostSystem::Versions now = host_.versions();
+  std::string setup_options = options.setup_text();
+  if (now.pattern != followed_.pattern || now.topology != followed_.topology ||
+      setup_options != setup_options_) {
+    release();
+    followed_.pattern = transposed_values_ = -1;
+    plan_.reset();
+    transpose_ = {};
+    // The host's callbacks and element matrices are tied to its own layout.
+    if (host_.matrix_free() == nullptr && !calls_host(options)) {
+      plan_ = plan_redistribution(a, host_.topology(), options);
+    }
+    staged_ = Array<double>(plan_ ? a.unknowns() : 0);
+  } else if (now.values == followed_.values) {
+    return;
+  } else if (plan_) {
+    plan_->update(a, host_.topology());
+  }
+  a.comm().checkpoint();
+  followed_ = now;
+  setup_options_ = std::move(setup_options);
+}
+
+void WorkingSystem::update_transpose() {
+  if (transposed_values_ == followed_.values) return;
+  Matrix fresh = transpose(matrix());
+  fresh.comm().checkpoint();
+  if (transposed_values_ < 0) {
+    transpose_ = std::move(fresh);
+  } else {
+    std::copy_n(fresh.value(), fresh.value_count(), transpose_.value());
+  }
+  transposed_values_ = followed_.values;
+}
+
+const Matrix& WorkingSystem::matrix(bool transposed) const {
+  if (transposed) return transpose_;
+  return plan_ ? plan_->matrix() : host_.matrix();
+}
+
+const Operator& WorkingSystem::product(bool transposed) const {
+  const Operator* matrix_free = transposed || plan_ ? nullptr : host_.matrix_free();
+  return matrix_free != nullptr ? *matrix_free : matrix(transposed);
+}
+
+void WorkingSystem::load(const char* name, const double* host, double* own, double factor) const {
+  host_.load_vector(name, host, plan_ ? staged_.data() : own, factor);
+  if (plan_) plan_->forward(staged_.data(), own, matrix().block_size());
+}
+
+void WorkingSystem::store(const double* own, double* host, double factor) const {
+  if (plan_) plan_->back(own, staged_.data(), matrix().block_size());
+  host_.store_vector(plan_ ? staged_.data() : own, host, factor);
+}
+
+std::string WorkingSystem::row_name(Index row) const {
+  if (plan_) {
+    Array<char> marks(matrix().rows(), 0);
+    Array<char> host_marks(host_.matrix().rows());
+    if (row >= 0) marks[row] = 1;
+    plan_->back(marks.data(), host_marks.data());
+    const char* marked = std::find(host_marks.begin(), host_marks.end(), 1);
+    row = marked == host_marks.end() ? -1 : static_cast<Index>(marked - host_marks.begin());
+  }
+  const Comm& comm = matrix().comm();
+  const int owner = comm.max(row >= 0 ? comm.rank() : 0);
+  std::string name = row >= 0 ? host_.row_name(row) : "an unknown row";
+  comm.broadcast(name, owner);
+  return name;
+}
+
+const Matrix& WorkingSystem::in_host_layout(const Matrix& m) {
+  if (!plan_) return m;
+  moved_back_ = plan_->rows_back(m);
+  return moved_back_;
+}
+
+}  // namespace caprock

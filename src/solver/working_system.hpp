@@ -1,0 +1,46 @@
+// The system as methods and iterations see it: on a better layout than the host's where that pays,
+// and transposed on request. Vectors pass between the two only here. Calls are collective unless
+// they are plain accessors.
+#pragma once
+
+#include "input/host_system.hpp"
+#include "partition/redistribution.hpp"
+
+namespace caprock {
+
+class WorkingSystem {
+ public:
+  explicit WorkingSystem(const HostSystem& host) : host_(host) {}
+
+  // Follows the host's latest input. `release` is called before anything that a method may refer
+  // to goes away: when the pattern, the topology or the options of the setup have changed.
+  void update(const Options& options, FunctionRef<void()> release);
+  void update_transpose();
+  Gid values_version() const { return followed_.values; }
+
+  const Matrix& matrix(bool transposed = false) const;
+  const Operator& product(bool transposed) const;  // equals matrix(), and may be quicker
+  const Topology& topology() const { return plan_ ? plan_->topology() : host_.topology(); }
+  std::string redistribution() const { return plan_ ? plan_->method() : "none"; }
+
+  Size host_vector_size() const { return host_.host_vector_size(); }
+  // own = factor * host, and the other way. `name` is for the message if a value is not finite.
+  void load(const char* name, const double* host, double* own, double factor = 1) const;
+  void store(const double* own, double* host, double factor = 1) const;
+  // As the host knows it, on all ranks. Ranks that do not own the row pass -1.
+  std::string row_name(Index row) const;
+  // `m` has a row for each of matrix()'s. The result lasts until the next call.
+  const Matrix& in_host_layout(const Matrix& m);
+
+ private:
+  const HostSystem& host_;
+  HostSystem::Versions followed_{-1, -1, -1};
+  std::string setup_options_;
+  std::unique_ptr<Redistribution> plan_;
+  mutable Array<double> staged_;  // a vector on its way through plan_
+  Matrix moved_back_;
+  Matrix transpose_;
+  Gid transposed_values_ = -1;
+};
+
+}  // namespace caprock
