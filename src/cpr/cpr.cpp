@@ -1,9 +1,172 @@
+// Constrained pressure residual (Wallis 1983; Liu et al., 7.2, Algorithms 5 to 8). From z = 0, each
+// stage in turn corrects z by what it makes of the residual:
+//   f:  z += F^-1 (r - A z)            F approximates the whole of A
+//   p:  z += P B^-1 R (r - A z)        B approximates the pressure matrix R A P
+// For a transposed matrix the stages run backwards, which gives the transpose of the host's CPR.
 #include "cpr/cpr.hpp"
 
-namespace caprock {
+#include "cpr/cell_blocks.hpp"
+#include "cpr/pressure_system.hpp"
+#include "linalg/vector_ops.hpp"
 
-std::unique_ptr<Preconditioner> make_cpr(const Problem& /*problem*/) {
-  fail(CAPROCK_ERROR_UNSUPPORTED, "this version has no method cpr");
+namespace caprock {
+namespace {
+
+std::string stage_order(const Problem& problem) {
+  std::string order = problem.options.word("cpr_order");
+  if (problem.transposed) std::reverse(order.begin(), order.end());
+  return order;
+}
+
+std::unique_ptr<Preconditioner> make_pressure_stage(const Problem& problem,
+                                                    const Matrix& pressure) {
+  Problem stage{pressure, problem.topology, problem.options.for_pressure(), problem.factory};
+  stage.transposed = problem.transposed;
+  const std::string name = stage.options.word("preconditioner");
+  return problem.factory.make(name == "auto" ? "amg" : name, stage);
+}
+
+class Cpr final : public Preconditioner {
+ public:
+  using MakeFullStage = FunctionRef<std::unique_ptr<Preconditioner>(const std::string&)>;
+
+  Cpr(const Problem& problem, const Kinds& kinds, MakeFullStage make_full_stage)
+      : problem_(problem),
+        order_(stage_order(problem)),
+        system_(problem_, kinds, order_.back() != 'p'),
+        pressure_stage_(make_pressure_stage(problem_, system_.matrix())),
+        full_stage_(make_full_stage(problem.options.word("cpr_full_stage"))),
+        pressure_r_(problem.a.rows()),
+        pressure_x_(problem.a.local_columns()),
+        residual_(problem.a.unknowns()),
+        product_(order_ == "pf" ? 0 : residual_.size()),
+        correction_(order_.size() > 2 ? residual_.size() : 0) {}
+
+  void apply(const double* r, double* z) const override {
+    const Index n = problem_.a.unknowns();
+    double* correction = z;
+    for (Size stage = 0; stage < order_.size(); ++stage) {
+      const bool last = stage + 1 == order_.size();
+      if (order_[stage] == 'p') {
+        system_.restrict_to(r, pressure_r_.data());
+        pressure_stage_->apply(pressure_r_.data(), pressure_x_.data());
+        if (!last) system_.subtract_product(r, pressure_x_.data(), residual_.data());
+      } else {
+        full_stage_->apply(r, correction);
+        if (correction != z) combine(n, 1, z, 1, correction, z);
+        if (!last) {
+          problem_.a.apply(correction, product_.data());
+          combine(n, 1, r, -1, product_.data(), residual_.data());
+        }
+        correction = correction_.data();
+      }
+      r = residual_.data();
+    }
+    system_.add_prolonged(pressure_x_.data(), z);
+  }
+
+  void refresh(Refresh depth) override {
+    system_.refresh();
+    pressure_stage_->refresh(depth);
+    full_stage_->refresh(depth);
+  }
+
+  bool symmetric() const override { return false; }
+
+  Work work() const override {
+    Work total = system_.work();
+    const Work full = full_stage_->work();
+    for (const Work& stage : {pressure_stage_->work(), full}) {
+      total = {total.setup + stage.setup, total.refresh_all + stage.refresh_all,
+               total.refresh_finest + stage.refresh_finest, total.apply + stage.apply};
+    }
+    const Matrix& a = problem_.a;
+    const double product =
+        8.0 * static_cast<double>(a.value_count()) + 4.0 * a.entries() + 40.0 * a.unknowns();
+    const auto further_stages = static_cast<double>(order_.size() - 2);
+    total.apply += further_stages * (full.apply + product) + (order_.back() == 'p' ? product : 0);
+    return total;
+  }
+
+  void describe(Report& report) const override {
+    system_.describe(report);
+    full_stage_->describe(report);
+    pressure_stage_->describe(report);
+  }
+
+  const Matrix* matrix(const std::string& name) const override {
+    return pressure_stage_->matrix(name);
+  }
+
+ private:
+  Problem problem_;
+  std::string order_;
+  PressureSystem system_;
+  std::unique_ptr<Preconditioner> pressure_stage_, full_stage_;
+  mutable Array<double> pressure_r_, pressure_x_, residual_, product_, correction_;
+};
+
+// A method for the scalar rows as one for their cells' blocks, or the other way round.
+class Regrouped final : public Preconditioner {
+ public:
+  enum class Inner { blocks, rows };
+
+  Regrouped(std::shared_ptr<CellBlocks> cells, Inner layout, std::unique_ptr<Preconditioner> inner)
+      : cells_(std::move(cells)),
+        blocks_(layout == Inner::blocks),
+        inner_(std::move(inner)),
+        r_(blocks_ ? cells_->matrix().unknowns() : cells_->scalar_rows()),
+        z_(r_.size()) {}
+
+  void apply(const double* r, double* z) const override {
+    blocks_ ? cells_->to_blocks(r, r_.data()) : cells_->to_rows(r, r_.data());
+    inner_->apply(r_.data(), z_.data());
+    blocks_ ? cells_->to_rows(z_.data(), z) : cells_->to_blocks(z_.data(), z);
+  }
+  void refresh(Refresh depth) override {
+    if (blocks_) cells_->refresh();
+    inner_->refresh(depth);
+  }
+  bool symmetric() const override { return false; }
+  Work work() const override {
+    const Work inner = inner_->work();
+    const double copying = blocks_ ? 30.0 * static_cast<double>(cells_->matrix().value_count()) : 0;
+    return {inner.setup + 8 * copying, inner.refresh_all + copying, inner.refresh_finest + copying,
+            inner.apply + 48.0 * cells_->scalar_rows()};
+  }
+  void describe(Report& report) const override { inner_->describe(report); }
+
+ private:
+  std::shared_ptr<CellBlocks> cells_;
+  bool blocks_;
+  std::unique_ptr<Preconditioner> inner_;
+  mutable Array<double> r_, z_;
+};
+
+std::unique_ptr<Preconditioner> make_for_labelled_rows(const Problem& rows) {
+  auto cells = std::make_shared<CellBlocks>(rows.a, rows.topology);
+  Problem blocks{cells->matrix(), cells->topology(), rows.options, rows.factory};
+  blocks.transposed = rows.transposed;
+  const auto make_full_stage = [&](const std::string& name) -> std::unique_ptr<Preconditioner> {
+    if (name != "host") return rows.factory.make(name, blocks);
+    return std::make_unique<Regrouped>(cells, Regrouped::Inner::rows,
+                                       rows.factory.make(name, rows));
+  };
+  auto cpr = std::make_unique<Cpr>(blocks, cells->kinds(), make_full_stage);
+  return std::make_unique<Regrouped>(cells, Regrouped::Inner::blocks, std::move(cpr));
+}
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_cpr(const Problem& problem) {
+  const Topology& topology = problem.topology;
+  if (problem.a.block_size() == 1 &&
+      (topology.find_labels("cell") != nullptr || topology.find_labels("kind") != nullptr)) {
+    return make_for_labelled_rows(problem);
+  }
+  return std::make_unique<Cpr>(
+      problem, Kinds::by_place(problem.a.block_size()),
+      [&](const std::string& name) { return problem.factory.make(name, problem); });
 }
 
 }  // namespace caprock

@@ -1,0 +1,192 @@
+#include "cpr/pressure_system.hpp"
+
+#include "cpr/weights.hpp"
+#include "linalg/chunks.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/vector_ops.hpp"
+
+namespace caprock {
+namespace {
+
+// Writes R A P, and A P unless `columns` is null. Returns whether the rows of A P fit a float.
+template <class BlockSize>
+bool multiply_out(const Matrix& a, BlockSize b, Range range, const double* restriction,
+                  const double* prolongation, double* __restrict pressure,
+                  float* __restrict columns) {
+  const Index* start = a.start();
+  const Index* column = a.column();
+  const double* value = a.value();
+  bool fits = true;
+  for (Size i = range.begin; i < Size(range.end); ++i) {
+    double size[kRoomFor<BlockSize>];
+    for (int r = 0; r < b; ++r) size[r] = 0;
+    for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
+      const double* block = value + k * b * b;
+      const double* p = prolongation + Size(column[k]) * b;
+      prefetch_ahead(block);
+      double sum = 0;
+      for (int r = 0; r < b; ++r) {
+        double entry = block[r * b] * p[0];
+        for (int c = 1; c < b; ++c) entry += block[r * b + c] * p[c];
+        sum += restriction[i * b + r] * entry;
+        size[r] += std::abs(entry);
+        if (columns != nullptr) columns[k * b + r] = static_cast<float>(entry);
+      }
+      pressure[k] = sum;
+    }
+    for (int r = 0; r < b; ++r) fits &= size[r] == 0 || (size[r] > 0x1p-100 && size[r] < 0x1p120);
+  }
+  return fits;
+}
+
+template <class BlockSize>
+void subtract_columns(const Matrix& a, BlockSize b, Range range, const float* columns,
+                      const double* r, const double* x, double* result) {
+  const Index* start = a.start();
+  const Index* column = a.column();
+  for (Size i = range.begin; i < Size(range.end); ++i) {
+    double sum[kRoomFor<BlockSize>];
+    for (int e = 0; e < b; ++e) sum[e] = r[i * b + e];
+    prefetch_ahead(columns + Size(start[i]) * b);
+    prefetch_ahead(column + start[i]);
+    for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
+      for (int e = 0; e < b; ++e) sum[e] -= columns[k * b + e] * x[column[k]];
+    }
+    for (int e = 0; e < b; ++e) result[i * b + e] = sum[e];
+  }
+}
+
+// body(b, range) over the rows of `a`.
+template <class Body>
+void for_rows(const Matrix& a, const Body& body) {
+  parallel_for(a.rows(), [&](Range range) {
+    with_block_size(a.block_size(), [&](auto b) { body(b, range); });
+  });
+}
+
+}  // namespace
+
+PressureSystem::PressureSystem(const Problem& problem, const Kinds& kinds, bool with_residuals)
+    : problem_(problem),
+      a_(problem.a),
+      with_residuals_(with_residuals),
+      restriction_(Size(a_.local_columns()) * a_.block_size()),
+      prolongation_(restriction_.size()),
+      pressure_(a_.pattern(), 1, Array<double>(a_.entries())) {
+  const Matrix turned = problem.transposed ? transpose(a_) : Matrix();
+  const Matrix& jacobian = problem.transposed ? turned : a_;
+  find_pressure(jacobian, kinds);
+  Array<double>& selection = problem.transposed ? restriction_ : prolongation_;
+  selection.fill(0);
+  for (Index i = 0; i < a_.rows(); ++i) selection[Size(i) * a_.block_size() + places_[i]] = 1;
+  take_values(jacobian);
+}
+
+void PressureSystem::refresh() {
+  problem_.transposed ? take_values(transpose(a_)) : take_values(a_);
+}
+
+void PressureSystem::find_pressure(const Matrix& jacobian, const Kinds& owned_kinds) {
+  Kinds kinds{owned_kinds.labels, {}};
+  if (a_.comm().any(!owned_kinds.index.empty())) {
+    kinds.index = owned_kinds.index.copy();
+    kinds.index.resize(Size(jacobian.local_columns()) * a_.block_size());
+    jacobian.halo().fetch(kinds.index.data(), kinds.index.data() + a_.unknowns(), a_.block_size());
+  }
+  const std::vector<Gid>& labels = kinds.labels;
+  const Gid given = problem_.options.integer("pressure_index");
+  guessed_label_ = labels[guess_pressure_kind(jacobian, kinds)];
+  pressure_label_ = given >= 0 ? given : guessed_label_;
+  const auto found = std::find(labels.begin(), labels.end(), pressure_label_);
+  if (found == labels.end()) {
+    std::string valid;
+    for (const Gid label : labels) valid += text(" ", label);
+    fail(CAPROCK_ERROR_OPTION, "pressure_index=", given,
+         " is none of this system's unknowns:", valid);
+  }
+  places_ = pressure_places(jacobian, kinds, static_cast<int>(found - labels.begin()));
+}
+
+void PressureSystem::take_values(const Matrix& jacobian) {
+  const int block_size = a_.block_size();
+  compute_weights(problem_, jacobian, places_,
+                  (problem_.transposed ? prolongation_ : restriction_).data());
+  a_.halo().fetch(prolongation_.data(), prolongation_.data() + a_.unknowns(), block_size);
+
+  single_ = with_residuals_ && !problem_.options.is("precision", "double");
+  if (single_) columns_.resize(Size(a_.entries()) * block_size);
+  const bool fits = parallel_reduce(
+      a_.rows(),
+      [&](Range range) {
+        return with_block_size(block_size, [&](auto b) {
+          return vectorised([&] {
+            return multiply_out(a_, b, range, restriction_.data(), prolongation_.data(),
+                                pressure_.value(), single_ ? columns_.data() : nullptr);
+          });
+        });
+      },
+      [](bool x, bool y) { return x && y; });
+  single_ = single_ && a_.comm().all(fits);
+  if (single_ || !with_residuals_) return;
+  columns_ = {};
+  prolonged_.resize(a_.unknowns());
+  product_.resize(a_.unknowns());
+}
+
+void PressureSystem::restrict_to(const double* r, double* pressure_r) const {
+  for_rows(a_, [=, weights = restriction_.data()](auto b, Range range) {
+    for (Size i = range.begin; i < Size(range.end); ++i) {
+      double sum = 0;
+      for (int e = 0; e < b; ++e) sum += weights[i * b + e] * r[i * b + e];
+      pressure_r[i] = sum;
+    }
+  });
+}
+
+void PressureSystem::add_prolonged(const double* x, double* z) const {
+  for_rows(a_, [=, weights = prolongation_.data(), places = places_.data(),
+                transposed = problem_.transposed](auto b, Range range) {
+    for (Size i = range.begin; i < Size(range.end); ++i) {
+      if (transposed) {
+        for (int e = 0; e < b; ++e) z[i * b + e] += weights[i * b + e] * x[i];
+      } else {
+        z[i * b + places[i]] += x[i];
+      }
+    }
+  });
+}
+
+void PressureSystem::subtract_product(const double* r, double* x, double* result) const {
+  if (!single_) {
+    fill(a_.unknowns(), 0.0, prolonged_.data());
+    add_prolonged(x, prolonged_.data());
+    a_.apply(prolonged_.data(), product_.data());
+    return combine(a_.unknowns(), 1, r, -1, product_.data(), result);
+  }
+  a_.halo().fetch(x, x + a_.rows());
+  for_rows(a_, [&](auto b, Range range) {
+    vectorised([&] { subtract_columns(a_, b, range, columns_.data(), r, x, result); });
+  });
+}
+
+Work PressureSystem::work() const {
+  const double b = a_.block_size();
+  const double matrix = a_.entries() * (4 + 8 * b * b);
+  const double columns = a_.entries() * (4 + 4 * b);
+  const double values = matrix + columns + 8.0 * a_.entries() + a_.unknowns() * (40 + 16 * b);
+  const double turning = problem_.transposed ? 4 * matrix : 0;
+  const double residual = !with_residuals_ ? 0 : single_ ? columns : matrix;
+  return {values + turning + matrix / 2, values + turning, values + turning,
+          residual + 56.0 * a_.unknowns()};
+}
+
+void PressureSystem::describe(Report& report) const {
+  report.numbers["pressure_index"] = static_cast<double>(pressure_label_);
+  const std::string& weighting = report.texts["cpr_weights"] = choose_weighting(problem_);
+  report.lines.push_back(
+      text("CPR: the pressure is unknown ", pressure_label_, "; weights ", weighting));
+  if (guessed_label_ == pressure_label_) return;
+  report.lines.push_back(text("CPR: unknown ", guessed_label_, " looks more like the pressure"));
+}
+
+}  // namespace caprock

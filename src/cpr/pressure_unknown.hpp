@@ -1,0 +1,39 @@
+// Which unknown of each cell is its pressure.
+#pragma once
+
+#include <vector>
+
+#include "linalg/matrix.hpp"
+
+namespace caprock {
+
+// What the unknowns of a block matrix are. Where nothing says more, a kind is a place in the block.
+struct Kinds {
+  static Kinds by_place(int block_size);
+  // Of an unknown in the matrix's local columns: a place in `labels`, or -1.
+  int of(Index cell, int place, int b) const {
+    return index.empty() ? place : index[Size(cell) * b + place];
+  }
+
+  std::vector<Gid> labels;  // as the host knows them, rising
+  Array<short> index;
+};
+
+// Calls visit(row) on this rank's share of a sample that does not depend on the split of the rows.
+template <class Visit>
+void for_sampled_rows(const Layout& layout, const Visit& visit) {
+  constexpr Gid kSample = 1000;
+  const Gid stride = layout.global_size() / kSample | 1;
+  for (Gid i = (stride - layout.first() % stride) % stride; i < layout.size(); i += stride) {
+    visit(static_cast<Index>(i));
+  }
+}
+
+// The kind that looks most like a pressure, as a place in kinds.labels. Collective.
+int guess_pressure_kind(const Matrix& a, const Kinds& kinds);
+
+// The place of the pressure in each owned block. Where other rows do not depend on an unknown of
+// that kind, as in a well's block, it is the unknown on which they depend most. Collective.
+Array<std::uint8_t> pressure_places(const Matrix& a, const Kinds& kinds, int pressure_kind);
+
+}  // namespace caprock
