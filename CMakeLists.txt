@@ -1,8 +1,11 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(Caprock VERSION 1.0.0 LANGUAGES C CXX Fortran
         DESCRIPTION "Linear solvers for reservoir and groundwater simulators")
 
 option(CAPROCK_BUILD_TESTS "Build the tests and the examples" OFF)
+option(CAPROCK_BUILD_DEMO "Build the demonstration, which needs no test tools" OFF)
+option(CAPROCK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(CAPROCK_DESCRIBE_ABI "Keep the debugging information that abidiff reads" OFF)
 option(CAPROCK_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
 
 include(GNUInstallDirs)
@@ -18,6 +21,8 @@ target_link_libraries(caprock_objects PUBLIC caprock_dependencies)
 target_compile_definitions(caprock_objects PRIVATE CAPROCK_VERSION="${PROJECT_VERSION}")
 target_compile_options(caprock_objects PRIVATE -fno-semantic-interposition)
 
+include(cmake/instrumentation.cmake)
+
 add_library(caprock SHARED)
 add_library(Caprock::caprock ALIAS caprock)
 target_link_libraries(caprock PRIVATE caprock_objects)
@@ -29,7 +34,11 @@ set_target_properties(caprock PROPERTIES VERSION ${PROJECT_VERSION}
 
 add_subdirectory(fortran)
 add_subdirectory(src/io)
-add_subdirectory(src/cli)
+if(CLI11_FOUND AND nlohmann_json_FOUND)
+  add_subdirectory(src/cli)
+else()
+  message(STATUS "Caprock: CLI11 or nlohmann-json is missing, so the command is left out")
+endif()
 include(cmake/install.cmake)
 
 if(CAPROCK_BUILD_TESTS)
@@ -37,4 +46,6 @@ if(CAPROCK_BUILD_TESTS)
   include(cmake/testing.cmake)
   add_subdirectory(examples)
   add_subdirectory(tests)
+elseif(CAPROCK_BUILD_DEMO)
+  add_subdirectory(examples/demo)
 endif()

@@ -1,6 +1,10 @@
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  # Not in the cache, which a host that includes this project would share.
-  set(CMAKE_BUILD_TYPE Release)
+  if(PROJECT_IS_TOP_LEVEL)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+  else()
+    # The build type is the host's own, but a solver that is not optimised helps nobody.
+    string(APPEND CMAKE_CXX_FLAGS " -O2 -DNDEBUG")
+  endif()
 endif()
 
 set(CMAKE_CXX_STANDARD 17)
@@ -15,3 +19,5 @@ add_compile_options(-Wall -Wextra $<$<BOOL:${CAPROCK_WARNINGS_AS_ERRORS}>:-Werro
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=fast;-fno-math-errno>")
 add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fpeel-loops>")
 add_link_options(LINKER:--as-needed)
+
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # for a Trilinos or an MPI outside the system's folders

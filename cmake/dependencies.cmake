@@ -1,8 +1,18 @@
 set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS C CXX Fortran)
+if(CAPROCK_BUILD_TESTS OR CAPROCK_BUILD_DEMO)
+  find_package(MPI REQUIRED COMPONENTS C CXX Fortran)
+else()
+  find_package(MPI REQUIRED COMPONENTS C CXX)
+endif()
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(ZLIB REQUIRED)
 find_package(Trilinos REQUIRED COMPONENTS MueLu Zoltan2 Ifpack2 Amesos2 Belos Tpetra)
+# Only the command needs these two, and the tests need the command.
+if(CAPROCK_BUILD_TESTS)
+  set(caprock_command_needs REQUIRED)
+endif()
+find_package(CLI11 QUIET ${caprock_command_needs})
+find_package(nlohmann_json QUIET ${caprock_command_needs})
 # Zoltan2's headers include Scotch's.
 find_path(CAPROCK_SCOTCH_INCLUDE_DIR ptscotch.h PATH_SUFFIXES scotch)
 

@@ -4,10 +4,8 @@ add_library(caprock_fortran STATIC caprock.f90)
 add_library(Caprock::fortran ALIAS caprock_fortran)
 set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
 file(MAKE_DIRECTORY ${modules})
-set_target_properties(caprock_fortran PROPERTIES Fortran_MODULE_DIRECTORY ${modules}
-                                                 EXPORT_NAME fortran)
-target_include_directories(caprock_fortran PUBLIC $<BUILD_INTERFACE:${modules}>
-                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set_target_properties(caprock_fortran PROPERTIES Fortran_MODULE_DIRECTORY ${modules})
+target_include_directories(caprock_fortran PUBLIC ${modules})
 target_link_libraries(caprock_fortran PUBLIC caprock)
 # -frecursive: a callback may use another solver, and host threads may each use their own.
 target_compile_options(caprock_fortran PRIVATE

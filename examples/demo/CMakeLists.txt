@@ -1,0 +1,5 @@
+add_executable(caprock_demo demo.f90)
+target_link_libraries(caprock_demo PRIVATE Caprock::fortran MPI::MPI_Fortran)
+if(CAPROCK_BUILD_TESTS)
+  caprock_add_run(demo RANKS 2 COMMAND caprock_demo)
+endif()
