@@ -1,9 +1,181 @@
+// Smoothed aggregation (Vanek, Mandel and Brezina 1996), by MueLu. MueLu's own defaults aggregate
+// across weak couplings and need hundreds of iterations on reservoir matrices. Ours drop those
+// couplings, in the one way that keeps the filtered diagonal from vanishing.
 #include "amg/muelu.hpp"
 
-namespace caprock {
+#include <MueLu_CreateXpetraPreconditioner.hpp>
+#include <charconv>
+#include <fstream>
 
-std::unique_ptr<Preconditioner> make_muelu(const Problem& /*problem*/) {
-  fail(CAPROCK_ERROR_UNSUPPORTED, "this version has no method muelu");
+#include "base/own_mpi.hpp"
+#include "linalg/tpetra_matrix.hpp"
+#include "linalg/vector_ops.hpp"
+#include "multilevel/hierarchy.hpp"
+
+namespace caprock {
+namespace {
+
+using Teuchos::ParameterList;
+using Node = trilinos::Map::node_type;
+using Hierarchy = MueLu::Hierarchy<double, Index, trilinos::Ordinal, Node>;
+using Vectors = Xpetra::TpetraMultiVector<double, Index, trilinos::Ordinal, Node>;
+
+template <class Number>
+bool parse_whole(const std::string& value, Number& number) {
+  const auto [end, error] = std::from_chars(value.data(), value.data() + value.size(), number);
+  return error == std::errc() && end == value.data() + value.size();
+}
+
+// "list/name" reaches into a sublist. The type is the one that MueLu lists, or else as it is written.
+void set_parameter(ParameterList& list, const std::string& name, const std::string& value) {
+  if (const Size slash = name.find('/'); slash != std::string::npos) {
+    return set_parameter(list.sublist(name.substr(0, slash)), name.substr(slash + 1), value);
+  }
+  const ParameterList& known = *MueLu::MasterList::List();
+  int integer = 0;
+  double real = 0;
+  if (known.isType<std::string>(name)) {
+    list.set(name, value);
+  } else if (value == "true" || value == "false") {
+    list.set(name, value == "true");
+  } else if (!known.isType<double>(name) && parse_whole(value, integer)) {
+    list.set(name, integer);
+  } else {
+    parse_whole(value, real) ? list.set(name, real) : list.set(name, value);
+  }
+}
+
+std::string read_on_first_rank(const Comm& comm, const std::string& path) {
+  std::string content;
+  if (comm.rank() == 0) {
+    std::ifstream file(path, std::ios::binary);
+    if (!std::getline(file, content, '\0')) {
+      fail(CAPROCK_ERROR_FILE, "muelu_xml: cannot read \"", path, "\"");
+    }
+  }
+  comm.broadcast(content, 0);
+  return content;
+}
+
+void add_defaults(const Problem& problem, ParameterList& list) {
+  list.get("verbosity", "none");
+  list.get("number of equations", problem.a.block_size());
+  list.get("max levels", static_cast<int>(problem.options.integer("max_levels")));
+  list.get("coarse: max size", 500);
+  list.get("coarse: type", "KLU2");
+  list.get("aggregation: drop tol", 0.02);
+  list.get("sa: use rowsumabs diagonal scaling", true);
+  list.get("filtered matrix: use spread lumping", true);
+  list.get("rap: fix zero diagonals", true);
+}
+
+// MueLu's messages open with the place in its source, and the test that failed.
+std::string reason(const std::exception& error) {
+  std::string message = error.what();
+  const Size test = message.find("Throw test");
+  const Size start = test == std::string::npos ? test : message.find("\n\n", test);
+  if (start != std::string::npos) message.erase(0, start + 2);
+  return message.substr(0, std::min<Size>(message.find("\n\n"), 400));
+}
+
+class SmoothedAggregation final : public Preconditioner {
+ public:
+  explicit SmoothedAggregation(const Problem& problem)
+      : problem_(problem), comm_(with_mpi(problem.a.comm())) {
+    const std::string path = problem.options.word("muelu_xml");
+    if (!path.empty()) xml_ = read_on_first_rank(comm_, path);
+    build();
+  }
+  ~SmoothedAggregation() override {
+    const TrilinosScope scope(alone_);
+    hierarchy_.reset();
+    r_.reset();
+    z_.reset();
+  }
+
+  void apply(const double* r, double* z) const override {
+    const Index n = problem_.a.unknowns();
+    const TrilinosScope scope(comm_);
+    trilinos::copy_in(r, *r_->getTpetra_MultiVector());
+    z_->putScalar(0);
+    hierarchy_->Iterate(*r_, *z_, 1, true);
+    trilinos::copy_out(*z_->getTpetra_MultiVector(), z);
+    combine(n, scale_, z, 0, z, z);
+  }
+
+  void refresh(Refresh /*depth*/) override { build(); }
+  bool symmetric() const override { return true; }
+
+  Work work() const override {
+    const double entries = complexity_ * static_cast<double>(problem_.a.value_count());
+    return {2000 * entries, 2000 * entries, 2000 * entries, 70 * entries};
+  }
+
+  void describe(Report& report) const override {
+    report.numbers["levels"] = levels_;
+    report.numbers["operator_complexity"] = complexity_;
+    report.lines.push_back(text("MueLu: ", levels_, " levels, operator complexity ", complexity_));
+  }
+
+ private:
+  // MueLu has absolute thresholds, so it gets a matrix of about unit size.
+  Matrix scaled_matrix() {
+    const Matrix blocks_expanded = to_scalar(problem_.a);
+    scale_ = choose_scaling({blocks_expanded, problem_.topology, problem_.options, problem_.factory}).scale;
+    GlobalCsr rows = global_rows(blocks_expanded);
+    for (double& value : rows.value) value *= scale_;
+    const Layout layout = Layout::from_starts(comm_, blocks_expanded.row_layout().starts());
+    return {layout, layout, std::move(rows)};
+  }
+
+  void build() {
+    Matrix scaled = scaled_matrix();
+    if (scaled.row_layout().global_size() == 0) fail(CAPROCK_ERROR_UNSUPPORTED, "muelu needs a row");
+    const TrilinosScope scope(comm_);
+    hierarchy_.reset();
+    const auto matrix = trilinos::to_tpetra(scaled);
+    scaled = {};
+    r_ = Teuchos::rcp(new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getRangeMap(), 1))));
+    z_ = Teuchos::rcp(new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getDomainMap(), 1))));
+    ParameterList list;
+    try {
+      if (!xml_.empty()) list = *Teuchos::getParametersFromXmlString(xml_);
+      for (const auto& [name, value] : problem_.options.muelu_parameters()) {
+        set_parameter(list, name, value);
+      }
+      // A list with a "Hierarchy" names its own factories, and takes none of our defaults.
+      if (!list.isSublist("Hierarchy")) add_defaults(problem_, list);
+    } catch (const std::exception& error) {
+      fail(CAPROCK_ERROR_OPTION, "MueLu's parameters: ", reason(error));
+    }
+    comm_.checkpoint();
+    try {
+      hierarchy_ = MueLu::CreateXpetraPreconditioner(MueLu::TpetraCrs_To_XpetraMatrix(matrix), list);
+    } catch (const std::bad_alloc&) {
+      throw;
+    } catch (const std::exception& error) {
+      const bool parameter = dynamic_cast<const Teuchos::Exceptions::InvalidParameter*>(&error) != nullptr;
+      fail(parameter ? CAPROCK_ERROR_OPTION : CAPROCK_ERROR_SETUP, "MueLu: ", reason(error));
+    }
+    levels_ = hierarchy_->GetNumLevels();
+    complexity_ = hierarchy_->GetOperatorComplexity();
+  }
+
+  Problem problem_;
+  Comm comm_;
+  Comm alone_;
+  std::string xml_;
+  double scale_ = 1;
+  int levels_ = 0;
+  double complexity_ = 1;
+  Teuchos::RCP<Hierarchy> hierarchy_;
+  Teuchos::RCP<Vectors> r_, z_;
+};
+
+}  // namespace
+
+std::unique_ptr<Preconditioner> make_muelu(const Problem& problem) {
+  return std::make_unique<SmoothedAggregation>(problem);
 }
 
 }  // namespace caprock
