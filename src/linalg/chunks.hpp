@@ -9,20 +9,38 @@ namespace caprock {
 // Three is half of a seven-point stencil, and pads other rows by one entry on average.
 template <class Real, int kWidth = 3>
 struct Chunk {
+  static_assert(kWidth == 1 || kWidth == 3);
   Index row;
   Index column[kWidth];
   Real value[kWidth];
 
-  // start - sum of value * x. The last entry comes last, so a sweep waits least for it.
-  Real subtracted_from(Real start, const Real* x) const {
-#pragma GCC unroll 4
-    for (int k = 0; k < kWidth; ++k) start -= value[k] * x[column[k]];
-    return start;
-  }
-  // y -= factor * this chunk, as a column.
-  void scatter(Real factor, Real* y) const {
-#pragma GCC unroll 4
-    for (int k = kWidth - 1; k >= 0; --k) y[column[k]] -= value[k] * factor;
+  // A copy with its indices in registers. Where a processor may not load ahead of a store to an
+  // unknown address, as in most virtual machines, reading them later stalls every store.
+  struct Loaded {
+    Size row;
+    Size column[kWidth];
+    const Real* value;
+
+    // start - sum of value * x. A sweep waits least for `start` and for the last entry.
+    Real subtracted_from(Real start, const Real* x) const {
+      if constexpr (kWidth == 3) start -= value[0] * x[column[0]] + value[1] * x[column[1]];
+      return start - value[kWidth - 1] * x[column[kWidth - 1]];
+    }
+    // y -= factor * this chunk, as a column.
+    void scatter(Real factor, Real* y) const {
+#pragma GCC unroll 3
+      for (int k = kWidth - 1; k >= 0; --k) y[column[k]] -= value[k] * factor;
+    }
+  };
+  Loaded load() const {
+    Loaded loaded{Size(row), {}, value};
+    asm volatile("" : "+r"(loaded.row));
+#pragma GCC unroll 3
+    for (int k = 0; k < kWidth; ++k) {
+      loaded.column[k] = column[k];
+      asm volatile("" : "+r"(loaded.column[k]));
+    }
+    return loaded;
   }
 };
 
@@ -45,8 +63,9 @@ Chunk<Real>* append_chunks(Chunk<Real>* end, Index row, const Index* column, con
 }
 
 // The hardware's own prefetching stops at each small page and starts late.
+constexpr std::ptrdiff_t kPrefetchBytes = 1536;
 template <class T>
-void prefetch_ahead(const T* at, std::ptrdiff_t bytes = 1536) {
+void prefetch_ahead(const T* at, std::ptrdiff_t bytes = kPrefetchBytes) {
   __builtin_prefetch(reinterpret_cast<const char*>(at) + bytes);
 }
 

@@ -1,12 +1,9 @@
 // Row by row, as in Gustavson (1978): row i of A B is the sum of the rows of B, weighted by row i
-// of A, gathered in an array as wide as B. The terms are first listed with copies of a fixed width
-// and then added in one loop, since a loop over each short row would mostly be mispredicted.
+// of A, gathered in an array as wide as B.
 #include "linalg/product.hpp"
 
 namespace caprock {
 namespace {
-
-constexpr int kWidestCopy = 8;
 
 ExtendedRows::Row row_of(const Matrix& a, Index i) {
   return {a.column() + a.start()[i], a.value() + a.start()[i], a.start()[i + 1] - a.start()[i]};
@@ -77,86 +74,43 @@ ExtendedRows::ExtendedRows(const Matrix& b, GlobalCsr remote)
 
 RowCombiner::RowCombiner(const ExtendedRows& rows)
     : rows_(rows),
-      padded_rows_(rows.owned_),
-      long_rows_(rows.start_[rows.owned_] > 4 * Gid{rows.owned_}),
-      term_column_(1024),
-      term_value_(1024),
+      column_(Size(rows.columns()) + 1),
+      value_(rows.columns()),
       sums_(rows.columns(), 0.0),
-      present_(rows.columns(), 0) {
-  const Index entries = rows.start_[rows.owned_];
-  while (padded_rows_ > 0 && entries - rows.start_[padded_rows_] < kWidestCopy) --padded_rows_;
-}
-
-template <int kWidth>
-Size RowCombiner::list_terms(ExtendedRows::Row weights, Size terms) {
-  const Index* start = rows_.start_;
-  const Index* column = rows_.column_;
-  const double* value = rows_.value_;
-  const Index padded_rows = padded_rows_;
-  Index* to_column = term_column_.data();
-  double* to_value = term_value_.data();
-  Size room = term_column_.size() - kWidth;
-  for (Index k = 0; k < weights.length; ++k) {
-    const Index i = weights.column[k];
-    const double weight = weights.value[k];
-    if (__builtin_expect(i < padded_rows && terms + (start[i + 1] - start[i]) <= room, 1)) {
-      const Size from = start[i];
-      const Size length = start[i + 1] - from;
-      Size done = 0;
-      do {
-        std::memcpy(to_column + terms + done, column + from + done, kWidth * sizeof(Index));
-#pragma omp simd
-        for (int n = 0; n < kWidth; ++n)
-          to_value[terms + done + n] = weight * value[from + done + n];
-        done += kWidth;
-      } while (done < length);
-      terms += length;
-      continue;
-    }
-    const ExtendedRows::Row row = rows_[i];
-    if (terms + row.length > room) {
-      room = 2 * (terms + row.length);
-      term_column_.resize(room + kWidth);
-      term_value_.resize(room + kWidth);
-      to_column = term_column_.data();
-      to_value = term_value_.data();
-    }
-    for (Index n = 0; n < row.length; ++n, ++terms) {
-      to_column[terms] = row.column[n];
-      to_value[terms] = weight * row.value[n];
-    }
-  }
-  return terms;
-}
-
-Index RowCombiner::add_up(Size terms) {
-  Index* column = term_column_.data();
-  double* value = term_value_.data();
-  double* sum = sums_.data();
-  std::uint16_t* present = present_.data();
-  Size distinct = 0;
-  for (Size n = 0; n < terms; ++n) {
-    // Whether a column is new cannot be predicted, so this takes no branch.
-    const Index j = column[distinct] = column[n];
-    distinct += 1 - std::exchange(present[j], 1);
-    sum[j] += value[n];
-  }
-  for (Size n = 0; n < distinct; ++n) {
-    value[n] = std::exchange(sum[column[n]], 0);
-    present[column[n]] = 0;
-  }
-  return static_cast<Index>(distinct);
-}
+      absent_(rows.columns(), 1) {}
 
 ExtendedRows::Row RowCombiner::combine(ExtendedRows::Row weights, Index first) {
-  term_column_[0] = first;
-  term_value_[0] = 0;
-  const Size given = first >= 0 ? 1 : 0;
-  const Index length = vectorised([&] {
-    return add_up(long_rows_ ? list_terms<kWidestCopy>(weights, given)
-                             : list_terms<kWidestCopy / 2>(weights, given));
-  });
-  return {term_column_.data(), term_value_.data(), length};
+  Index* column = column_.data();
+  double* value = value_.data();
+  double* sum = sums_.data();
+  std::uint16_t* absent = absent_.data();
+  const Index owned = rows_.owned_;
+  const Index* own_start = rows_.start_;
+  const Index* own_column = rows_.column_;
+  const double* own_value = rows_.value_;
+  Size distinct = 0;
+  if (first >= 0) absent[column[distinct++] = first] = 0;
+  for (Index k = 0; k < weights.length; ++k) {
+    const Index i = weights.column[k];
+    const ExtendedRows::Row row =
+        __builtin_expect(i < owned, 1)
+            ? ExtendedRows::Row{own_column + own_start[i], own_value + own_start[i],
+                                own_start[i + 1] - own_start[i]}
+            : rows_[i];
+    const double weight = weights.value[k];
+    for (Size n = 0; n < Size(row.length); ++n) {
+      // Whether a column is new cannot be predicted, so this takes no branch.
+      const Index j = column[distinct] = row.column[n];
+      distinct += std::exchange(absent[j], 0);
+      sum[j] += weight * row.value[n];
+    }
+  }
+  for (Size n = 0; n < distinct; ++n) {
+    const Index j = column[n];
+    value[n] = std::exchange(sum[j], 0);
+    absent[j] = 1;
+  }
+  return {column, value, static_cast<Index>(distinct)};
 }
 
 Matrix multiply(const Matrix& a, const Matrix& b) {

@@ -51,17 +51,11 @@ class RowCombiner {
   ExtendedRows::Row combine(ExtendedRows::Row weights, Index first = -1);
 
  private:
-  template <int kWidth>
-  Size list_terms(ExtendedRows::Row weights, Size terms);
-  Index add_up(Size terms);
-
   const ExtendedRows& rows_;
-  Index padded_rows_;  // those that may be read past their end
-  bool long_rows_;
-  Array<Index> term_column_;
-  Array<double> term_value_;
+  Array<Index> column_;
+  Array<double> value_;
   Array<double> sums_;
-  Array<std::uint16_t> present_;  // not char, which could alias every other array
+  Array<std::uint16_t> absent_;  // not char, which could alias every other array
 };
 
 Matrix multiply(const Matrix& a, const Matrix& b);

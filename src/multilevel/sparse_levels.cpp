@@ -162,14 +162,17 @@ class SparseLevels final : public Levels<Real> {
   std::shared_ptr<const Matrix> coarsest_;
 };
 
+// A third of a Galerkin product is fill that only the next product needs.
+double negligible(const LevelMatrix& matrix) { return matrix.level > 0 ? 0.008 : 0; }
+
 }  // namespace
 
 std::unique_ptr<Smoother<float>> Coarsening::single_smoother(const LevelMatrix& matrix) {
-  return make_gauss_seidel<float>(*matrix.a, matrix.scale, matrix.symmetric);
+  return make_gauss_seidel<float>(*matrix.a, matrix.scale, matrix.symmetric, negligible(matrix));
 }
 
 std::unique_ptr<Smoother<double>> Coarsening::double_smoother(const LevelMatrix& matrix) {
-  return make_gauss_seidel<double>(*matrix.a, matrix.scale, matrix.symmetric);
+  return make_gauss_seidel<double>(*matrix.a, matrix.scale, matrix.symmetric, negligible(matrix));
 }
 
 std::unique_ptr<Preconditioner> make_sparse_multilevel(const Problem& problem,

@@ -3,20 +3,28 @@
 namespace caprock {
 namespace {
 
+// body(loaded chunk) for each chunk, two at a time.
+template <class Chunks, class Body>
+void for_each_chunk(const Chunks& chunks, const Body& body) {
+  const auto* c = chunks.begin();
+  for (const auto* end = c + chunks.size() / 2 * 2; c < end; c += 2) {
+    prefetch_ahead(c);
+    const auto first = c[0].load();
+    const auto second = c[1].load();
+    body(first);
+    body(second);
+  }
+  if (c < chunks.end()) body(c->load());
+}
+
 template <class Chunks, class Real>
 void gather(const Chunks& chunks, const Real* x, Real* y) {
-  for (const auto& c : chunks) {
-    prefetch_ahead(&c);
-    y[c.row] = c.subtracted_from(y[c.row], x);
-  }
+  for_each_chunk(chunks, [=](const auto& c) { y[c.row] = c.subtracted_from(y[c.row], x); });
 }
 
 template <class Chunks, class Real>
 void scatter(const Chunks& chunks, const Real* y, Real* x) {
-  for (const auto& c : chunks) {
-    prefetch_ahead(&c);
-    c.scatter(y[c.row], x);
-  }
+  for_each_chunk(chunks, [=](const auto& c) { c.scatter(y[c.row], x); });
 }
 
 }  // namespace

@@ -3,7 +3,8 @@
 // raised as in the l1 smoothers of Baker, Falgout, Kolev and Yang (2011), and O takes the excess.
 //
 // L and U are stored divided by D. A symmetric matrix stores L alone, and uses each tile of it
-// twice while it is in the cache: by rows for L, and by columns for U.
+// twice while it is in the cache: by rows for L, and by columns for U. A triangular solve waits for
+// each row before it, so it runs side by side with the product on a neighbouring tile.
 #include "smoothers/gauss_seidel.hpp"
 
 #include <cmath>
@@ -15,10 +16,34 @@ namespace {
 
 constexpr Index kTileRows = 128;
 
+// Chunks in the order in which a sweep takes them.
+template <class Real, int kStep>
+struct Run {
+  const Chunk<Real>* next;
+  Index count;
+  typename Chunk<Real>::Loaded take() { return std::exchange(next, next + kStep)->load(); }
+};
+
+// Calls solve on each chunk of one run, and multiply on each chunk of the other.
+template <class Real, int kStep, class Solve, class Multiply>
+void side_by_side(Run<Real, kStep> solved, const Solve& solve, Run<Real, kStep> multiplied,
+                  const Multiply& multiply) {
+  const Index both = std::min(solved.count, multiplied.count);
+  for (Index n = 0; n < both; ++n) {
+    prefetch_ahead(kStep > 0 ? solved.next : multiplied.next, kStep * kPrefetchBytes);
+    const auto first = solved.take();
+    const auto second = multiplied.take();
+    solve(first);
+    multiply(second);
+  }
+  for (Index n = both; n < solved.count; ++n) solve(solved.take());
+  for (Index n = both; n < multiplied.count; ++n) multiply(multiplied.take());
+}
+
 template <class Real>
 class GaussSeidel final : public Smoother<Real> {
  public:
-  GaussSeidel(const Matrix& a, double scale, bool symmetric)
+  GaussSeidel(const Matrix& a, double scale, bool symmetric, double negligible)
       : halo_(a.halo().copy()),
         rows_(a.rows()),
         entries_(a.entries()),
@@ -27,7 +52,16 @@ class GaussSeidel final : public Smoother<Real> {
         diagonal_(rows_),
         inverse_(rows_),
         ghosts_(a.halo().size()) {
-    for_each_part(part_total(), [&](int p) { split(a, scale, p); });
+    Array<double> limit;
+    if (negligible > 0) {
+      limit = diagonal(a);
+      for (double& value : limit) value = negligible * std::abs(value);
+      limit.resize(a.local_columns());
+      std::fill(limit.begin() + rows_, limit.end(), 0.0);
+    }
+    for_each_part(part_total(), [&](int p) {
+      limit.empty() ? split<false>(a, scale, nullptr, p) : split<true>(a, scale, limit.data(), p);
+    });
   }
 
   void presmooth(const Real* b, Real* x, Real* r) const override {
@@ -53,7 +87,8 @@ class GaussSeidel final : public Smoother<Real> {
       const Part& part = parts_[p];
       for (Index i = part.range.begin; i < part.range.end; ++i) r[i] = b[i] - diagonal_[i] * x[i];
       for (const Array<Chunk<Real>>* triangle : {&part.lower, &part.upper}) {
-        for (const Chunk<Real>& c : *triangle) {
+        for (const Chunk<Real>& chunk : *triangle) {
+          const auto c = chunk.load();
           r[c.row] += diagonal_[c.row] * c.subtracted_from(0, x);
           if (symmetric_) c.scatter(diagonal_[c.row] * x[c.row], r);
         }
@@ -63,8 +98,9 @@ class GaussSeidel final : public Smoother<Real> {
   }
 
   Work work() const override {
-    return {20.0 * entries_, 0, 0,
-            2.0 * entries_ * (4 + sizeof(Real)) + 10.0 * rows_ * sizeof(Real)};
+    double chunks = 0;
+    for (const Part& part : parts_) chunks += static_cast<double>(part.lower.size());
+    return {50.0 * entries_, 0, 0, 4 * chunks * sizeof(Chunk<Real>) + 10.0 * rows_ * sizeof(Real)};
   }
 
  private:
@@ -80,7 +116,16 @@ class GaussSeidel final : public Smoother<Real> {
     Array<Outside> outside;
 
     Index tiles() const { return static_cast<Index>(lower_tiles.size()) - 1; }
+    // Those of tile t, and none for a tile that does not exist.
+    template <int kStep>
+    Run<Real, kStep> run(bool of_lower, Index t) const {
+      const Index* first = of_lower ? lower_tiles.data() : upper_tiles.data();
+      const Chunk<Real>* chunks = of_lower ? lower.data() : upper.data();
+      if (t < 0 || t >= tiles() || first[t] == first[t + 1]) return {chunks, 0};
+      return {chunks + (kStep > 0 ? first[t] : first[t + 1] - 1), first[t + 1] - first[t]};
+    }
     Range tile(Index t) const {
+      if (t < 0 || t >= tiles()) return {};
       const Index begin = range.begin + t * kTileRows;
       return {begin, begin + std::min(kTileRows, range.end - begin)};
     }
@@ -98,25 +143,22 @@ class GaussSeidel final : public Smoother<Real> {
   void forward(const Part& part, const Real* b, Real* x, Real* r) const {
     const Real* diagonal = diagonal_.data();
     const Real* inverse = inverse_.data();
-    for (Index t = 0; t < part.tiles(); ++t) {
+    for (Index t = 0; t <= part.tiles(); ++t) {
       const Range tile = part.tile(t);
 #pragma omp simd
       for (Index i = tile.begin; i < tile.end; ++i) {
         x[i] = b[i] * inverse[i];
         r[i] = 0;
       }
-      const Chunk<Real>* begin = part.lower.data() + part.lower_tiles[t];
-      const Chunk<Real>* end = part.lower.data() + part.lower_tiles[t + 1];
-      for (const Chunk<Real>* c = begin; c < end; ++c) x[c->row] = c->subtracted_from(x[c->row], x);
-      if (!symmetric_) continue;
-      const std::ptrdiff_t tile_bytes = (end - begin) * sizeof *begin;
-      for (const Chunk<Real>* c = begin; c < end; ++c) {
-        prefetch_ahead(c, tile_bytes);
-        c->scatter(diagonal[c->row] * x[c->row], r);
-      }
+      side_by_side(
+          part.template run<1>(true, t),
+          [=](const auto& c) { x[c.row] = c.subtracted_from(x[c.row], x); },
+          part.template run<1>(symmetric_, symmetric_ ? t - 1 : -1),
+          [=](const auto& c) { c.scatter(diagonal[c.row] * x[c.row], r); });
     }
-    for (const Chunk<Real>& c : part.upper) {
-      prefetch_ahead(&c);
+    for (const Chunk<Real>& chunk : part.upper) {
+      prefetch_ahead(&chunk);
+      const auto c = chunk.load();
       r[c.row] += diagonal[c.row] * c.subtracted_from(0, x);
     }
   }
@@ -125,23 +167,25 @@ class GaussSeidel final : public Smoother<Real> {
   void backward(const Part& part, Real* x, Real* t) const {
     const Real* diagonal = diagonal_.data();
     const Real* inverse = inverse_.data();
-    for (Index n = part.tiles(); n-- > 0;) {
-      const Chunk<Real>* begin = part.lower.data() + part.lower_tiles[n];
-      const Chunk<Real>* end = part.lower.data() + part.lower_tiles[n + 1];
-      const std::ptrdiff_t tile_bytes = (end - begin) * sizeof *begin;
-      for (const Chunk<Real>* c = end; c-- > begin;) {
-        prefetch_ahead(c, -tile_bytes);
-        t[c->row] += diagonal[c->row] * c->subtracted_from(0, x);
-      }
-      for (const Chunk<Real>* c = end; symmetric_ && c-- > begin;) c->scatter(t[c->row], t);
-      const Range tile = part.tile(n);
+    const auto subtract_lower = [=](const auto& c) {
+      t[c.row] += diagonal[c.row] * c.subtracted_from(0, x);
+    };
+    const auto divide = [=](Range tile) {
 #pragma omp simd
       for (Index i = tile.begin; i < tile.end; ++i) x[i] = t[i] * inverse[i];
-      if (symmetric_) continue;
-      begin = part.upper.data() + part.upper_tiles[n];
-      for (const Chunk<Real>* c = part.upper.data() + part.upper_tiles[n + 1]; c-- > begin;) {
-        prefetch_ahead(c, -tile_bytes);
-        x[c->row] = c->subtracted_from(x[c->row], x);
+    };
+    for (Index n = part.tiles(); n >= 0; --n) {
+      const Run<Real, -1> solved = part.template run<-1>(symmetric_, n);
+      const Run<Real, -1> ahead = part.template run<-1>(true, n - 1);
+      if (symmetric_) {
+        side_by_side(
+            solved, [=](const auto& c) { c.scatter(t[c.row], t); }, ahead, subtract_lower);
+        divide(part.tile(n));
+      } else {
+        divide(part.tile(n));
+        side_by_side(
+            solved, [=](const auto& c) { x[c.row] = c.subtracted_from(x[c.row], x); }, ahead,
+            subtract_lower);
       }
     }
   }
@@ -153,7 +197,8 @@ class GaussSeidel final : public Smoother<Real> {
     }
   }
 
-  void split(const Matrix& a, double scale, int p) {
+  template <bool kLump>
+  void split(const Matrix& a, double scale, const double* limit, int p) {
     Part& part = parts_[p];
     const Range range = part.range = part_range(rows_, part_total(), p);
     const Index* start = a.start();
@@ -181,17 +226,28 @@ class GaussSeidel final : public Smoother<Real> {
       Index below = 0;
       Index above = length + 1;
       Index own = -1;
+      Index inside = 0;
+      double lumped = 0;
       for (Index k = 0; k < length; ++k) {
         const Index j = row_column[k];
+        const double entry = row_value[k];
+        const bool is_inside =
+            static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(range.size());
+        const bool small = kLump && std::abs(entry) < std::min(limit[i], limit[j]);
+        const bool kept = is_inside & !small;
         column[below] = column[above] = j;
-        value[below] = value[above] = row_value[k];
-        below += static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(i - range.begin);
-        above -= static_cast<unsigned>(j - i - 1) < static_cast<unsigned>(range.end - i - 1);
+        value[below] = value[above] = entry;
+        below += kept & (j < i);
+        above -= kept & (j > i);
         own = j == i ? k : own;
+        inside += is_inside;
+        if (kLump) lumped += entry * (is_inside & small);
       }
       const Index upper_length = length + 1 - above;
       double d = own < 0 ? 0 : row_value[own];
-      if (below + upper_length + (own >= 0) < length) d = set_aside(a, scale, part, i, d);
+      // A well's row may consist of small entries alone, and must keep its diagonal.
+      d += std::clamp(lumped, -std::abs(d) / 4, std::abs(d) / 4);
+      if (inside < length) d = set_aside(a, scale, part, i, d);
       const double inverse = d != 0 ? 1 / d : 0;
       diagonal_[i] = static_cast<Real>(d * scale);
       inverse_[i] = static_cast<Real>(inverse / scale);
@@ -230,11 +286,12 @@ class GaussSeidel final : public Smoother<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<Smoother<Real>> make_gauss_seidel(const Matrix& a, double scale, bool symmetric) {
-  return std::make_unique<GaussSeidel<Real>>(a, scale, symmetric);
+std::unique_ptr<Smoother<Real>> make_gauss_seidel(const Matrix& a, double scale, bool symmetric,
+                                                  double negligible) {
+  return std::make_unique<GaussSeidel<Real>>(a, scale, symmetric, negligible);
 }
 
-template std::unique_ptr<Smoother<float>> make_gauss_seidel(const Matrix&, double, bool);
-template std::unique_ptr<Smoother<double>> make_gauss_seidel(const Matrix&, double, bool);
+template std::unique_ptr<Smoother<float>> make_gauss_seidel(const Matrix&, double, bool, double);
+template std::unique_ptr<Smoother<double>> make_gauss_seidel(const Matrix&, double, bool, double);
 
 }  // namespace caprock

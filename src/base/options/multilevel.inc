@@ -10,7 +10,7 @@
  "A coarse level with fewer rows than this on each rank moves onto fewer ranks."},
 {"AMG", "amg_strength", real, setup, "0 to 1", "0.25",
  "A coupling is strong if it is at least this share of the row's strongest."},
-{"AMG", "amg_interpolation_entries", integer, setup, "1 to 16", "4",
+{"AMG", "amg_interpolation_entries", integer, setup, "1 to 16", "3",
  "The most coarse points that a fine point is interpolated from."},
 {"AMG", "amg_interpolation_share", real, setup, "0 to 1", "0.25",
  "Interpolation weights below this share of the row's largest are dropped."},
