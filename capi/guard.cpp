@@ -5,6 +5,17 @@
 namespace caprock {
 namespace {
 
+class BusyScope {
+ public:
+  explicit BusyScope(caprock_solver& handle) : handle_(handle) { handle_.busy = true; }
+  ~BusyScope() { handle_.busy = false; }
+  BusyScope(const BusyScope&) = delete;
+  BusyScope& operator=(const BusyScope&) = delete;
+
+ private:
+  caprock_solver& handle_;
+};
+
 // For a catch block.
 int record_failure(const caprock_solver& handle) noexcept {
   try {
@@ -24,12 +35,17 @@ int guard_status(caprock_solver* handle, FunctionRef<int(Solver&)> work) noexcep
   Solver& solver = handle->solver;
   handle->message.clear();
   try {
+    if (handle->busy) {
+      fail(CAPROCK_ERROR_ORDER, "a callback may make only local calls on its own solver");
+    }
     if (!solver.comm().usable()) fail(CAPROCK_ERROR_COMMUNICATOR, "MPI has been finalised");
+    const BusyScope busy(*handle);
     int status = CAPROCK_OK;
     solver.comm().together([&] {
       const ThreadCountScope threads(solver.threads());
       status = work(solver);
     });
+    if (status == CAPROCK_OK) handle->message.clear();  // of a call that a callback made
     return status;
   } catch (...) {
     return record_failure(*handle);

@@ -10,6 +10,8 @@ struct caprock_solver {
   explicit caprock_solver(const caprock::Comm& comm) : solver(comm) {}
   caprock::Solver solver;
   mutable std::string message;
+  std::string environment_options;  // CAPROCK_OPTIONS, which override the host's own
+  bool busy = false;                // a collective call is under way, and may be in a callback
 };
 
 namespace caprock {
@@ -19,6 +21,9 @@ int guard_status(caprock_solver* handle, FunctionRef<int(Solver&)> work) noexcep
 int guard(caprock_solver* handle, FunctionRef<void(Solver&)> work) noexcept;
 // For the calls that are not collective.
 int guard_local(const caprock_solver* handle, FunctionRef<void(const Solver&)> work) noexcept;
+
+// Collective. Reads and applies CAPROCK_OPTIONS.
+void take_environment_options(caprock_solver& handle);
 
 template <class T>
 T* not_null(T* pointer, const char* name) {

@@ -1,4 +1,6 @@
 // Creating and destroying a solver, and what can be asked without one.
+#include <cstdio>
+
 #include "base/floating_point.hpp"
 #include "guard.hpp"
 
@@ -6,18 +8,26 @@ using namespace caprock;
 
 namespace {
 
+// Why this thread's last caprock_create failed: there is then no solver to hold the message.
+thread_local char creation_failure[512] = "";
+
 int create(FunctionRef<Comm()> make_comm, caprock_solver** solver) noexcept {
   const QuietFloatingPoint quiet;
+  creation_failure[0] = '\0';
+  if (solver != nullptr) *solver = nullptr;
   try {
     const Comm comm = make_comm();
     std::unique_ptr<caprock_solver> made;
     comm.together([&] {
       not_null(solver, "solver");
       made = std::make_unique<caprock_solver>(comm);
+      take_environment_options(*made);
     });
     *solver = made.release();
     return CAPROCK_OK;
   } catch (const Error& error) {
+    std::snprintf(creation_failure, sizeof creation_failure, "the solver is NULL: %s",
+                  error.what());
     return error.status();
   } catch (...) {
     return CAPROCK_ERROR_MEMORY;
@@ -38,11 +48,13 @@ int caprock_create_fcomm(int comm, caprock_solver** solver) {
 
 int caprock_destroy(caprock_solver* solver) {
   const QuietFloatingPoint quiet;
+  if (solver != nullptr && solver->busy) return guard(solver, [](Solver&) {});  // is refused
   delete solver;
   memory::trim();
   return CAPROCK_OK;
 }
 
 const char* caprock_message(const caprock_solver* solver) {
-  return solver == nullptr ? "the solver is NULL" : solver->message.c_str();
+  if (solver != nullptr) return solver->message.c_str();
+  return creation_failure[0] != '\0' ? creation_failure : "the solver is NULL";
 }

@@ -49,7 +49,8 @@ const char* caprock_status_text(int status);
 
 /* ---- Life cycle ---- */
 
-/* One process. The host need not use, initialise or even know of MPI. */
+/* One process. The host need not use, initialise or even know of MPI. If either call fails, it
+ * sets *solver to NULL, and caprock_message(NULL) says why. */
 int caprock_create(caprock_solver** solver);
 /* The ranks of a communicator, given as its Fortran handle (MPI_Comm_c2f). The header caprock_mpi.h
  * adds the inline caprock_create_mpi(MPI_Comm, caprock_solver **) on top of this. */
@@ -60,7 +61,8 @@ int caprock_destroy(caprock_solver* solver);
 /* ---- Options ---- */
 
 /* "key=value" pairs separated by blanks, commas or line ends. Either all of them are applied or
- * none. docs/options.md lists every key; the main ones are:
+ * none. Those in the environment variable CAPROCK_OPTIONS, read when the solver is created,
+ * override the host's. docs/options.md lists every key; the main ones are:
  *   preconditioner  auto (default) amg muelu msrsb msfv smg dd cpr ras ilu jacobi none
  *   krylov          auto (default) cg gmres bicgstab richardson, or none for a single application
  *   tolerance       stop at |b - Ax| <= tolerance |b|: 2-norm, the host's own system (default 1e-8)

@@ -7,6 +7,8 @@
 
 #include "base/error.hpp"
 #include "base/option_table.hpp"
+#include "base/option_text.hpp"
+#include "base/words.hpp"
 
 namespace caprock {
 namespace {
@@ -22,88 +24,108 @@ std::string_view without(std::string_view text, std::string_view prefix) {
   return starts_with(text, prefix) ? text.substr(prefix.size()) : text;
 }
 
-std::optional<double> to_number(std::string_view text) {
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
-}
-
 std::string exact_text(double value) {
+  if (std::abs(value) < 1e15 && value == std::floor(value)) return text(static_cast<Gid>(value));
   char digits[32];
   return {digits, std::to_chars(digits, digits + sizeof digits, value).ptr};
 }
 
-std::string checked_value(const OptionSpec& spec, std::string_view value) {
-  const std::string_view range = spec.range;
-  if (spec.type == OptionType::text) return std::string(value);
-  if (spec.type == OptionType::choice) {
-    if (value.find(' ') != std::string::npos ||
-        text(" ", range, " ").find(text(" ", value, " ")) == std::string::npos) {
-      fail(CAPROCK_ERROR_OPTION, spec.name, "=", value, " is not one of: ", range);
-    }
-    return std::string(value);
+std::vector<std::string_view> words_of(std::string_view list) {
+  std::vector<std::string_view> words;
+  while (!list.empty()) {
+    words.push_back(list.substr(0, list.find(' ')));
+    list = trimmed(list.substr(words.back().size()));
   }
-  const std::optional<double> number = to_number(value);
-  const Size middle = range.find(" to ");
-  const bool whole = spec.type == OptionType::integer;
-  if (!number || !(*number >= *to_number(range.substr(0, middle))) ||
-      !(*number <= *to_number(range.substr(middle + 4))) ||
-      (whole && *number != std::floor(*number))) {
-    fail(CAPROCK_ERROR_OPTION, spec.name, "=", value, " is not a ", whole ? "whole " : "",
-         "number from ", range);
-  }
-  return exact_text(*number);
+  return words;
 }
 
-std::string quoted(const std::string& word) {
-  const bool plain = !word.empty() && word.find_first_of(" ,=#\t") == std::string::npos;
-  return plain ? word : text('"', word, '"');
+bool is_one_of(std::string_view word, std::string_view list) {
+  const std::vector<std::string_view> words = words_of(list);
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
+
+std::string checked_choice(const OptionSpec& spec, std::string_view value) {
+  std::string word = lower_case(trimmed(value));
+  if (is_one_of(word, spec.range)) return word;
+  if (is_one_of("yes", spec.range) && is_one_of(word, "true .true. t y on 1")) return "yes";
+  if (is_one_of("no", spec.range) && is_one_of(word, "false .false. f n off 0")) return "no";
+  fail(CAPROCK_ERROR_OPTION, spec.name, " cannot be ", shown(value), "; the nearest value is ",
+       nearest_word(word, words_of(spec.range)), " (one of: ", spec.range, ")");
+}
+
+std::string checked_number(const OptionSpec& spec, std::string_view value) {
+  const std::vector<std::string_view> range = words_of(spec.range);
+  const double lowest = read_number(range.front()).value_or(-HUGE_VAL);
+  const double highest = read_number(range.back()).value_or(HUGE_VAL);
+  const bool whole = spec.type == OptionType::integer;
+  std::string advice;
+  if (const std::optional<double> number = read_number(trimmed(value))) {
+    const double nearest = std::clamp(whole ? std::round(*number) : *number, lowest, highest);
+    if (nearest == *number) return exact_text(nearest);
+    advice = "; the nearest value is " + exact_text(nearest);
+  }
+  fail(CAPROCK_ERROR_OPTION, spec.name, " cannot be ", shown(value), ": it is a ",
+       whole ? "whole " : "", "number from ", spec.range, advice);
+}
+
+[[noreturn]] void refuse_key(std::string_view key) {
+  std::vector<std::string> keys;
+  for (const OptionSpec& spec : option_table()) {
+    keys.emplace_back(spec.name);
+    if (spec.stage == OptionStage::setup) keys.push_back(text(kPressure, spec.name));
+  }
+  // Without a point in it, the key was not meant for the pressure stage.
+  std::vector<std::string_view> candidates;
+  for (const std::string& candidate : keys) {
+    const bool dotted = key.find('.') != std::string_view::npos;
+    if (dotted || !starts_with(candidate, kPressure)) candidates.emplace_back(candidate);
+  }
+  fail(CAPROCK_ERROR_OPTION, "unknown option ", shown(key), "; the nearest is ",
+       nearest_word(lower_case(key), candidates));
 }
 
 }  // namespace
 
 void Options::parse(std::string_view source) {
   Options next = *this;
-  std::string key;
-  std::string word;
-  bool in_quotes = false;
-  const auto finish_pair = [&] {
-    if (key.empty() && !word.empty()) fail(CAPROCK_ERROR_OPTION, word, " is not key=value");
-    if (!key.empty()) next.set(key, word);
-    key.clear();
-    word.clear();
-  };
-  for (const char c : source) {
-    if (c == '"') {
-      in_quotes = !in_quotes;
-    } else if (!in_quotes && c == '=' && key.empty()) {
-      key.swap(word);
-    } else if (!in_quotes && std::string_view(" ,\t\r\n").find(c) != std::string::npos) {
-      finish_pair();
-    } else {
-      word += c;
-    }
-  }
-  finish_pair();
+  for_each_option(source,
+                  [&](const std::string& key, const std::string& value) { next.set(key, value); });
   *this = std::move(next);
 }
 
-void Options::set(std::string_view key, std::string_view value) {
+void Options::set(std::string_view given_key, std::string_view value) {
+  given_key = trimmed(given_key);
+  std::string key = lower_case(given_key);
   const std::string_view name = without(key, kPressure);
-  if (starts_with(name, kMuelu)) {
-    values_[std::string(key)] = value;
-    return;
+  std::string checked(value);
+  if (starts_with(name, kMuelu) && name.size() > kMuelu.size()) {
+    // MueLu's own names keep their case.
+    const Size prefix = key.size() - name.size() + kMuelu.size();
+    key = text(key.substr(0, prefix), given_key.substr(prefix));
+    if (key.find_first_of("\r\n") != std::string::npos) refuse_key(given_key);
+  } else {
+    const OptionSpec* spec = find_option(name);
+    if (spec == nullptr) refuse_key(given_key);
+    if (name != key && spec->stage != OptionStage::setup) {
+      fail(CAPROCK_ERROR_OPTION, key, " does not exist, since ", name,
+           " belongs to the whole solve; the nearest is ", name);
+    }
+    if (spec->type == OptionType::choice) {
+      checked = checked_choice(*spec, value);
+    } else if (spec->type != OptionType::text) {
+      checked = checked_number(*spec, value);
+    }
   }
-  const OptionSpec* spec = find_option(name);
-  if (spec == nullptr || (name != key && spec->stage != OptionStage::setup)) {
-    fail(CAPROCK_ERROR_OPTION, "unknown option ", key);
-  }
-  std::string checked = checked_value(*spec, value);
-  values_[std::string(key)] = std::move(checked);
+  values_[key] = std::move(checked);
 }
 
-void Options::set_number(std::string_view key, double value) { set(key, exact_text(value)); }
+void Options::set_number(std::string_view key, double value) {
+  const OptionSpec* spec = find_option(without(lower_case(trimmed(key)), kPressure));
+  if (spec != nullptr && spec->type == OptionType::text) {
+    fail(CAPROCK_ERROR_OPTION, spec->name, " is not a number: it is ", spec->range);
+  }
+  set(key, exact_text(value));
+}
 
 bool Options::is_set(std::string_view name) const { return values_.count(name) > 0; }
 
@@ -114,7 +136,11 @@ std::string Options::word(std::string_view name) const {
   return spec->initial;
 }
 
-double Options::real(std::string_view name) const { return to_number(word(name)).value(); }
+double Options::real(std::string_view name) const {
+  const std::optional<double> number = read_number(word(name));
+  if (!number) fail(CAPROCK_ERROR_INTERNAL, "the option ", name, " is not a number");
+  return *number;
+}
 
 Gid Options::integer(std::string_view name) const { return static_cast<Gid>(real(name)); }
 
@@ -146,7 +172,9 @@ std::map<std::string, std::string> Options::muelu_parameters() const {
 
 std::string Options::to_text() const {
   std::string all;
-  for (const auto& [key, value] : values_) all += text(quoted(key), "=", quoted(value), "\n");
+  for (const auto& [key, value] : values_) {
+    all += text(quoted_if_needed(key), "=", quoted_if_needed(value), "\n");
+  }
   return all;
 }
 

@@ -1,11 +1,12 @@
-// The host's matrix, numbering and topology, checked and in Caprock's own form. A call that throws
-// leaves it as it was.
+// The host's matrix, numbering and topology, checked and in Caprock's own form. The calls that
+// change it are collective, and one that throws leaves it as it was on every rank.
 #pragma once
 
 #include <optional>
 
-#include "base/options.hpp"
-#include "linalg/matrix.hpp"
+#include "input/assembly.hpp"
+#include "input/elements.hpp"
+#include "input/stencil.hpp"
 #include "linalg/topology.hpp"
 
 namespace caprock {
@@ -14,25 +15,34 @@ class HostSystem {
  public:
   explicit HostSystem(Comm comm) : comm_(std::move(comm)) {}
 
-  template <class Integer>
-  void set_matrix(Gid rows, int block_size, const Integer* row_ptr, const Integer* columns,
-                  const double* values, const Options& options);
-  void update_values(const double* values);
+  // For the next matrix; the present one keeps the ids that it came with.
+  void set_ids(Gid owned, const Gid* owned_ids, Gid ghosts, const Gid* ghost_ids);
+  void set_matrix(Gid rows, int block_size, Integers row_ptr, Integers columns, Reals values,
+                  const Options& options);
+  void set_triplets(Gid rows, int block_size, int base, Gid entries, Integers row, Integers column,
+                    Reals values, const Options& options);
+  void set_elements(Gid rows, Gid elements, const Gid* element_ptr, const Gid* ids,
+                    const double* matrices, const Options& options);
+  void update_values(Reals values);
+  void set_stencil(const StencilShape& shape, Coefficients coefficients, const Options& options);
+  void update_stencil(Coefficients coefficients);
 
   void set_grid(Index nx, Index ny, Index nz);
   void set_cell_ijk(Gid cells, const Index* ijk);
   void set_labels(const std::string& name, Gid rows, int width, const Gid* labels);
+  // Blocks, as in "accumulation", are kept row by row whatever block_order the matrix came in.
   void set_reals(const std::string& name, Gid rows, int width, const double* values);
 
   // Throws CAPROCK_ERROR_ORDER until there is one. Its address lasts as long as its pattern.
   const Matrix& matrix() const;
   // The elements' own product under elements=matrix_free, else nullptr. It equals matrix().
-  const Operator* matrix_free() const { return nullptr; }
+  const Operator* matrix_free() const;
   // A sentence for a failed solve if the matrix looks like an undeclared triangle, else "".
   // Collective.
   std::string triangle_hint() const;
   const Topology& topology() const { return topology_; }
-  int base() const { return base_; }
+  int base() const { return given_.numbering.base(); }
+  const Numbering& numbering() const { return given_.numbering; }
 
   // Each rises when the host changes that part. Real fields count as values, unless they are new.
   struct Versions {
@@ -43,27 +53,51 @@ class HostSystem {
   const Versions& versions() const { return versions_; }
 
   // The host's vectors may be longer than the matrix's (padding, inactive cells).
-  Size host_vector_size() const { return matrix().unknowns(); }
-  // own = factor * host. `name` is for the message if a value is not finite.
+  Size host_vector_size() const;
+  // own = factor * host. `name` is for the message if a value is not finite. Neither communicates.
   void load_vector(const char* name, const double* host, double* own, double factor = 1) const;
   void store_vector(const double* own, double* host, double factor = 1) const;
-  // An owned row as the host knows it, for messages: "row 17".
-  std::string row_name(Index row) const;
+  // visit(place in the host's vectors, row) for each unknown.
+  void for_each_place(FunctionRef<void(Index, Index)> visit) const;
+  // Collective. `parts` has a value for each unknown of each element.
+  void sum_from_elements(const double* parts, double* vector) const;
+  void copy_to_elements(const double* vector, double* parts) const;
+  // An owned row as the host knows it, for messages: "row 17", or "cell (3, 1, 2)".
+  std::string row_name(Index row) const { return given_.row_name(row); }
 
-  // For each entry of the host's values array, the matrix's entry that it went into.
-  Size host_entries() const { return entry_of_.empty() ? matrix().entries() : entry_of_.size(); }
-  Index entry_of(Size host_entry) const {
-    return entry_of_.empty() ? static_cast<Index>(host_entry) : entry_of_[host_entry];
-  }
+  // For each entry of the host's values array, the matrix's entry that it went into. That holds
+  // only if entries_are_own(), which is the same on all ranks: the host has one array of entries,
+  // and they lie in its own rows.
+  bool entries_are_own() const { return given_.entries_are_own; }
+  Size host_entries() const { return given_.assembly.plan.host_entries; }
+  Index entry_of(Size host_entry) const { return given_.assembly.plan.entry_of(host_entry); }
 
  private:
+  // All that belongs to one pattern.
+  struct Given {
+    Numbering numbering;
+    Assembly assembly;
+    bool entries_are_own = false;
+    bool mirrored = false;
+    std::unique_ptr<Stencil> stencil;
+    std::unique_ptr<Elements> elements;
+
+    std::string row_name(Index row) const;
+    void load(Reals values);
+  };
+
+  const Elements& elements() const;
+  void adopt(Given given, Topology topology = {});
+  template <class T>
+  Field<T> spread_field(const std::string& name, Gid rows, int width, const T* values,
+                        T missing) const;
+  void adopt_labels(const std::string& name, Field<Gid> field, bool empty = false);
+
   Comm comm_;
-  std::unique_ptr<Matrix> matrix_;
+  std::shared_ptr<const HostIds> next_ids_;
+  Given given_;
   Topology topology_;
   Versions versions_;
-  int base_ = 0;
-  bool by_columns_ = false;
-  Array<Index> entry_of_;  // empty where the host's order is the matrix's
 };
 
 }  // namespace caprock
