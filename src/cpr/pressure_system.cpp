@@ -2,7 +2,7 @@
 
 #include "cpr/weights.hpp"
 #include "linalg/chunks.hpp"
-#include "linalg/dense.hpp"
+#include "linalg/lanes.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -45,10 +45,25 @@ void subtract_columns(const Matrix& a, BlockSize b, Range range, const float* co
   const Index* start = a.start();
   const Index* column = a.column();
   for (Size i = range.begin; i < Size(range.end); ++i) {
-    double sum[kRoomFor<BlockSize>];
-    for (int e = 0; e < b; ++e) sum[e] = r[i * b + e];
     prefetch_ahead(columns + Size(start[i]) * b);
     prefetch_ahead(column + start[i]);
+    if constexpr (kFitsQuad<BlockSize>) {
+      constexpr int kLanes = BlockSize::value == 2 ? 2 : 4;
+      Lanes<double, kLanes> product = {};
+      for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
+        Lanes<float, kLanes> entries;
+        load_lanes(columns + k * b, entries);
+        if constexpr (kLanes == 2) {
+          product += Pair<double>{entries[0], entries[1]} * x[column[k]];
+        } else {
+          product += Quad<double>{entries[0], entries[1], entries[2], entries[3]} * x[column[k]];
+        }
+      }
+      for (int e = 0; e < b; ++e) result[i * b + e] = r[i * b + e] - product[e];
+      continue;
+    }
+    double sum[kRoomFor<BlockSize>];
+    for (int e = 0; e < b; ++e) sum[e] = r[i * b + e];
     for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
       for (int e = 0; e < b; ++e) sum[e] -= columns[k * b + e] * x[column[k]];
     }
@@ -114,7 +129,10 @@ void PressureSystem::take_values(const Matrix& jacobian) {
   a_.halo().fetch(prolongation_.data(), prolongation_.data() + a_.unknowns(), block_size);
 
   single_ = with_residuals_ && !problem_.options.is("precision", "double");
-  if (single_) columns_.resize(Size(a_.entries()) * block_size);
+  if (single_) {
+    columns_.resize(Size(a_.entries()) * block_size + kQuadSlack);
+    std::fill(columns_.end() - kQuadSlack, columns_.end(), 0.0F);
+  }
   const bool fits = parallel_reduce(
       a_.rows(),
       [&](Range range) {

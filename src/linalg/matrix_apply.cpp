@@ -1,9 +1,34 @@
 // y = A x, for scalars and blocks.
-#include "linalg/dense.hpp"
+#include "linalg/chunks.hpp"
+#include "linalg/lanes.hpp"
 #include "linalg/matrix.hpp"
 
 namespace caprock {
 namespace {
+
+// One row of small blocks, two columns at a time.
+template <int kB, class Lookup>
+void multiply_block_row(const double* block, const Index* column, const Index* end,
+                        const Lookup& x_of, double* sum) {
+  Pair<double> pairs[kB] = {};
+  double odd[kB] = {};
+  for (; column < end; ++column, block += kB * kB) {
+    for (int line = 0; line < kB * kB / 8 || line == 0; ++line)
+      prefetch_ahead(block + 8 * line, 3072);
+    const double* x = x_of(*column);
+    for (int c = 0; c + 1 < kB; c += 2) {
+      Pair<double> x_pair;
+      load_lanes(x + c, x_pair);
+      for (int r = 0; r < kB; ++r) {
+        Pair<double> entries;
+        load_lanes(block + r * kB + c, entries);
+        pairs[r] += entries * x_pair;
+      }
+    }
+    for (int r = 0; kB % 2 == 1 && r < kB; ++r) odd[r] += block[r * kB + kB - 1] * x[kB - 1];
+  }
+  for (int r = 0; r < kB; ++r) sum[r] = pairs[r][0] + pairs[r][1] + odd[r];
+}
 
 // Multiplies the rows of `range`, and returns their share of x . y if `kDot`.
 template <bool kDot, class BlockSize, class Lookup>
@@ -14,12 +39,17 @@ double multiply_rows(const Matrix& a, BlockSize b, Range range, const Lookup& x_
   double dot = 0;
   for (Index i = range.begin; i < range.end; ++i) {
     double sum[kRoomFor<BlockSize>];
-    for (int r = 0; r < b; ++r) sum[r] = 0;
-    for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
-      const double* block = value + k * b * b;
-      const double* x = x_of(column[k]);
-      for (int r = 0; r < b; ++r) {
-        for (int c = 0; c < b; ++c) sum[r] += block[r * b + c] * x[c];
+    if constexpr (kFitsQuad<BlockSize>) {
+      multiply_block_row<BlockSize::value>(value + Size(start[i]) * b * b, column + start[i],
+                                           column + start[i + 1], x_of, sum);
+    } else {
+      for (int r = 0; r < b; ++r) sum[r] = 0;
+      for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
+        const double* block = value + k * b * b;
+        const double* x = x_of(column[k]);
+        for (int r = 0; r < b; ++r) {
+          for (int c = 0; c < b; ++c) sum[r] += block[r * b + c] * x[c];
+        }
       }
     }
     for (int r = 0; r < b; ++r) {

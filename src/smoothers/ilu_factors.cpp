@@ -4,6 +4,7 @@
 #include "smoothers/ilu_factors.hpp"
 
 #include "linalg/block_inverse.hpp"
+#include "smoothers/block_products.hpp"
 
 namespace caprock {
 namespace {
@@ -12,34 +13,8 @@ namespace {
 template <class Real>
 constexpr double kLostPivot = std::is_same_v<Real, float> ? 5e5 : kSingularAmplification;
 
-template <class BlockSize, class Real>
-void subtract_product(BlockSize b, const double* __restrict x, const Real* __restrict y,
-                      double* __restrict target) {
-  for (int r = 0; r < b; ++r) {
-    for (int c = 0; c < b; ++c) {
-      double sum = target[r * b + c];
-      for (int k = 0; k < b; ++k) sum -= x[r * b + k] * y[k * b + c];
-      target[r * b + c] = sum;
-    }
-  }
-}
-
-template <class BlockSize, class Real>
-void store_products(BlockSize b, const double* __restrict x, const double* __restrict blocks,
-                    Index count, Real* __restrict out) {
-  for (Index n = 0; n < count; ++n, blocks += b * b, out += b * b) {
-    for (int r = 0; r < b; ++r) {
-      for (int c = 0; c < b; ++c) {
-        double sum = x[r * b] * blocks[c];
-        for (int k = 1; k < b; ++k) sum += x[r * b + k] * blocks[k * b + c];
-        out[r * b + c] = static_cast<Real>(sum);
-      }
-    }
-  }
-}
-
 // Whether a pivot is zero to rounding beside the other entries of its row.
-bool vanishes(const double* inverse, int b, Subdomain::Row row) {
+[[gnu::noinline]] bool vanishes(const double* inverse, int b, Subdomain::Row row) {
   constexpr double kBeyondAnyUnits = 1e17;
   for (Index k = 0; k < row.length; ++k) {
     if (amplification(inverse, row.value + Size(k) * b * b, b) > kBeyondAnyUnits) return true;
@@ -67,75 +42,126 @@ void invert_pivot(BlockSize b, const double* pivot, const double* own, Subdomain
   if (!sound) mended_inverse(own, b, row.value, row.length, inverse);
 }
 
+template <class Real>
+Array<Real> blocks_with_slack(Size count, int b) {
+  Array<Real> values(count * b * b + kQuadSlack);
+  std::fill(values.end() - kQuadSlack, values.end(), Real{0});
+  return values;
+}
+
 }  // namespace
 
 template <class Real>
 IluFactors<Real>::IluFactors(const IluPattern& pattern, int block_size)
     : pattern_(pattern),
       block_size_(block_size),
-      lower_(pattern.lower.column.size() * block_size * block_size),
-      inverse_(pattern.order.row.size() * block_size * block_size),
-      upper_(pattern.upper.column.size() * block_size * block_size),
-      work_(pattern.order.row.size() * block_size) {}
+      lower_(blocks_with_slack<Real>(pattern.lower.column.size(), block_size)),
+      inverse_(blocks_with_slack<Real>(pattern.order.row.size(), block_size)),
+      upper_(blocks_with_slack<Real>(pattern.upper.column.size(), block_size)),
+      work_(pattern.order.row.size() * stride(block_size)),
+      plain_(pattern.order.row.size(), false),
+      mirror_(pattern.lower.column.size()) {}
 
-// slot[t] is the place of step t in the working row, or 0, a place for what is dropped.
+// Leaves the blocks of row s in `working`, in the order of their steps, and A's diagonal block in
+// `own`. slot[t] is the place of step t there, from 1; what is dropped goes to place 0.
+template <class Real>
+template <class BlockSize>
+void IluFactors<Real>::eliminate(BlockSize b, Index s, Subdomain::Row row, Index* slot,
+                                 double* working, double* own) {
+  const Size area = Size(b) * b;
+  const Index* step = pattern_.order.step.data();
+  const Index* upper_start = pattern_.upper.start.data();
+  const Index* upper_column = pattern_.upper.column.data();
+  const Index first = pattern_.lower.start[s];
+  const Index* below = pattern_.lower.column.data() + first;
+  const Index* above = upper_column + upper_start[s];
+  const Index below_count = pattern_.lower.start[s + 1] - first;
+  const Index above_count = upper_start[s + 1] - upper_start[s];
+  const Index middle = below_count + 1;
+  const Index length = middle + above_count;
+  for (Index n = 0; n < below_count; ++n) slot[below[n]] = n + 1;
+  for (Index n = 0; n < above_count; ++n) slot[above[n]] = middle + n + 1;
+  slot[s] = middle;
+  if (pattern_.has_fill) std::fill_n(working, (length + 1) * area, 0.0);
+  for (Size e = 0; e < area; ++e) working[middle * area + e] = 0;
+
+  Index in_order = 0;
+  for (Index k = 0; k < row.length; ++k) {
+    const Index place = slot[step[row.column[k]]];
+    std::memcpy(working + place * area, row.value + k * area, area * sizeof *working);
+    in_order += place == k + 1;
+  }
+  std::memcpy(own, working + middle * area, area * sizeof *own);
+
+  bool plain = in_order == length;
+  Index mirrors = 0;
+  for (Index n = 0; n < below_count; ++n) {
+    const Index t = below[n];
+    Size mirror = 0;
+    for (Size u = upper_start[t], end = upper_start[t + 1]; u < end; ++u) {
+      const Index target = slot[upper_column[u]];
+      if (target == 0) continue;
+      subtract_product(b, working + (n + 1) * area, upper_.data() + u * area,
+                       working + target * area);
+      mirror = u - upper_start[t];
+      plain &= target == middle && mirror <= UINT8_MAX;
+      ++mirrors;
+    }
+    mirror_[first + n] = static_cast<std::uint8_t>(mirror);
+    slot[t] = 0;
+  }
+  plain_[s] = plain && mirrors == below_count;
+  for (Index n = 0; n < above_count; ++n) slot[above[n]] = 0;
+  slot[s] = 0;
+}
+
 template <class Real>
 template <class BlockSize>
 Pivots IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Range steps,
                                          Settings settings, Index* slot) {
   constexpr int kRoom = kRoomFor<BlockSize> * kRoomFor<BlockSize>;
   const Size area = Size(b) * b;
-  const Index* step = pattern_.order.step.data();
   const Index* lower_start = pattern_.lower.start.data();
+  const Index* lower_column = pattern_.lower.column.data();
   const Index* upper_start = pattern_.upper.start.data();
-  const Index* upper_column = pattern_.upper.column.data();
   Real* upper = upper_.data();
   Array<double> working;
   Pivots found;
   for (Index s = steps.begin; s < steps.end; ++s) {
-    const Index* below = pattern_.lower.column.data() + lower_start[s];
-    const Index* above = upper_column + upper_start[s];
-    const Index below_count = lower_start[s + 1] - lower_start[s];
+    const Index first = lower_start[s];
+    const Index below_count = lower_start[s + 1] - first;
     const Index above_count = upper_start[s + 1] - upper_start[s];
-    const Index middle = below_count + 1;
-    working.resize((Size(middle) + above_count + 1) * area);
-    double* w = working.data();
-    double* pivot = w + middle * area;
-    for (Index n = 0; n < below_count; ++n) slot[below[n]] = n + 1;
-    for (Index n = 0; n < above_count; ++n) slot[above[n]] = middle + n + 1;
-    slot[s] = middle;
-    if (pattern_.has_fill) working.fill(0);
-    for (Size e = 0; e < area; ++e) w[e] = pivot[e] = 0;
-
     const Subdomain::Row row = rows[pattern_.order.row[s]];
-    for (Index k = 0; k < row.length; ++k) {
-      prefetch_ahead(row.value + k * area);
-      std::memcpy(w + slot[step[row.column[k]]] * area, row.value + k * area, area * sizeof *w);
-    }
+    for (Size line = 0; line < 7 * area && line < 128; line += 8)
+      prefetch_ahead(row.value + line, 2048);
+    const double* blocks = row.value;
     double own[kRoom];
-    for (Size e = 0; e < area; ++e) own[e] = pivot[e] *= settings.raise;
-
-    for (Index n = 0; n < below_count; ++n) {
-      const Index t = below[n];
-      for (Size u = upper_start[t], end = upper_start[t + 1]; u < end; ++u) {
-        const Index target = slot[upper_column[u]];
-        if (target == 0) continue;
-        subtract_product(b, w + (n + 1) * area, upper + u * area, w + target * area);
+    double pivot[kRoom];
+    if (plain_[s]) {
+      for (Size e = 0; e < area; ++e) pivot[e] = own[e] = blocks[below_count * area + e];
+      for (Index n = 0; n < below_count; ++n) {
+        const Index u = upper_start[lower_column[first + n]] + mirror_[first + n];
+        subtract_product(b, blocks + n * area, upper + u * area, pivot);
       }
-      slot[t] = 0;
+    } else {
+      const Size room = (Size(below_count) + above_count + 2) * area;
+      if (room > working.size()) working = Array<double>(2 * room);
+      eliminate(b, s, row, slot, working.data(), own);
+      blocks = working.data() + area;
+      for (Size e = 0; e < area; ++e) pivot[e] = blocks[below_count * area + e];
     }
-    for (Index n = 0; n < above_count; ++n) slot[above[n]] = 0;
-    slot[s] = 0;
+    for (Size e = 0; settings.shift > 0 && e < area; ++e) pivot[e] += settings.shift * own[e];
 
     double inverse[kRoom];
     invert_pivot<Real>(b, pivot, own, row, settings.symmetric, inverse, found);
-    store_products(b, inverse, pivot + area, above_count, upper + upper_start[s] * area);
-    store_products(b, inverse, w + area, below_count, lower_.data() + lower_start[s] * area);
+    store_products(b, inverse, blocks + (below_count + 1) * area, above_count,
+                   upper + upper_start[s] * area);
+    store_products(b, inverse, blocks, below_count, lower_.data() + first * area);
     for (int r = 0; r < b; ++r) {
       double size = 0;
       for (int c = 0; c < b; ++c) {
         size += std::abs(inverse[r * b + c]);
-        inverse_[s * area + r * b + c] = static_cast<Real>(inverse[r * b + c] * settings.scale);
+        inverse_[s * area + c * b + r] = static_cast<Real>(inverse[r * b + c] * settings.scale);
       }
       found.smallest = std::min(found.smallest, size);
       found.largest = std::max(found.largest, size);
@@ -155,8 +181,15 @@ Pivots IluFactors<Real>::factorise(const Subdomain& rows, double scale, bool sym
       for_each_part(static_cast<int>(phase.size()), [&](int part) {
         if (slots[part].empty()) slots[part] = Array<Index>(Size(rows.size()) + 1, 0);
         found[part] = with_block_size(block_size_, [&](auto b) {
-          return factorise_steps(rows, b, phase[part], {scale, 1 + shift, symmetric},
-                                 slots[part].data());
+          const auto kernel = [&] {
+            return factorise_steps(rows, b, phase[part], {scale, shift, symmetric},
+                                   slots[part].data());
+          };
+          if constexpr (std::is_same_v<Real, float> && kFitsQuad<decltype(b)>) {
+            return vectorised(kernel);
+          } else {
+            return kernel();
+          }
         });
       });
       for (const Pivots& some : found) {

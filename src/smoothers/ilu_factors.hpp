@@ -1,11 +1,12 @@
 // Block incomplete LU on a given pattern: M = D (I + L) (I + U), where M equals A on the pattern.
 // L and U are stored divided by the pivots D, so only D^-1 carries the units of the equations.
+// Their blocks are stored column by column.
 #pragma once
 
 #include <cmath>
 
 #include "linalg/chunks.hpp"
-#include "linalg/dense.hpp"
+#include "linalg/lanes.hpp"
 #include "smoothers/ilu_pattern.hpp"
 
 namespace caprock {
@@ -48,22 +49,60 @@ class IluFactors {
  private:
   struct Settings {
     double scale;
-    double raise;  // the diagonal is multiplied by this
+    double shift;  // the share by which the diagonal is raised
     bool symmetric;
   };
   template <class BlockSize>
   Pivots factorise_steps(const Subdomain& rows, BlockSize b, Range steps, Settings settings,
                          Index* slot);
-
-  // sum -= block x. The products are added up first, so that the next block need not wait.
   template <class BlockSize>
-  static void subtract(BlockSize b, const Real* block, const Real* x, Real* sum) {
-    for (int r = 0; r < b; ++r) {
-      Real product = block[r * b] * x[0];
-      for (int c = 1; c < b; ++c) product += block[r * b + c] * x[c];
-      sum[r] -= product;
-    }
+  void eliminate(BlockSize b, Index s, Subdomain::Row row, Index* slot, double* working,
+                 double* own);
+
+  // Blocks of three take four places in work_, so that they are stored at once.
+  template <class BlockSize>
+  static Size stride(BlockSize b) {
+    return b == 3 ? 4 : int{b};
   }
+
+  // One block of a vector, from which products of blocks are subtracted.
+  template <class BlockSize, bool kQuad = kFitsQuad<BlockSize>>
+  struct RowSum {
+    explicit RowSum(BlockSize size) : b(size) { std::fill_n(sum, int{b}, Real{0}); }
+    void set(const Real* x) { std::copy_n(x, int{b}, sum); }
+    void subtract(const Real* block, const Real* x) {
+      for (int c = 0; c < b; ++c) {
+        for (int r = 0; r < b; ++r) sum[r] -= block[c * b + r] * x[c];
+      }
+    }
+    void store(Real* x) const { std::copy_n(sum, int{b}, x); }
+
+    BlockSize b;
+    Real sum[kRoomFor<BlockSize>];
+  };
+
+  // A sum for each column, so that they need not wait for each other. Spare lanes hold rubbish.
+  template <class BlockSize>
+  struct RowSum<BlockSize, true> {
+    static constexpr int b = BlockSize::value;
+    explicit RowSum(BlockSize /*size*/) {}
+    void set(const Real* x) {
+      sums[0] = Quad<Real>{x[0], x[1], b > 2 ? x[2] : 0, b > 2 ? x[3] : 0};
+    }
+    void subtract(const Real* block, const Real* x) {
+      for (int c = 0; c < b; ++c) {
+        Quad<Real> column;
+        load_lanes(block + c * b, column);
+        sums[c] -= column * x[c];
+      }
+    }
+    void store(Real* x) {
+      for (int c = 1; c < b; ++c) sums[0] += sums[c];
+      store_lanes<b == 2 ? 2 : 4>(sums[0], x);
+    }
+
+    Quad<Real> sums[b] = {};
+  };
 
   template <class BlockSize, class Load>
   void forward(BlockSize b, Range steps, Load load) const {
@@ -76,17 +115,15 @@ class IluFactors {
     for (Size s = steps.begin; s < Size(steps.end); ++s) {
       const auto* given = load(s);
       Real minus_r[kRoomFor<BlockSize>];
-      Real sum[kRoomFor<BlockSize>];
-      for (int r = 0; r < b; ++r) {
-        minus_r[r] = -static_cast<Real>(given[r]);
-        sum[r] = 0;
-      }
-      subtract(b, inverse + s * b * b, minus_r, sum);
+      for (int r = 0; r < b; ++r) minus_r[r] = -static_cast<Real>(given[r]);
+      RowSum<BlockSize> sum(b);
+      prefetch_ahead(inverse + s * b * b, 768);
+      prefetch_rows(b, value + k * b * b, 2048);
+      sum.subtract(inverse + s * b * b, minus_r);
       for (const Size end = start[s + 1]; k < end; ++k) {
-        if (b > 1) prefetch_ahead(value + k * b * b);
-        subtract(b, value + k * b * b, y + Size(column[k]) * b, sum);
+        sum.subtract(value + k * b * b, y + column[k] * stride(b));
       }
-      for (int r = 0; r < b; ++r) y[s * b + r] = sum[r];
+      sum.store(y + s * stride(b));
     }
   }
 
@@ -98,15 +135,23 @@ class IluFactors {
     Real* y = work_.data();
     Size k = start[steps.end];
     for (Size s = steps.end; s-- > Size(steps.begin);) {
-      Real sum[kRoomFor<BlockSize>];
-      for (int r = 0; r < b; ++r) sum[r] = y[s * b + r];
+      RowSum<BlockSize> sum(b);
+      sum.set(y + s * stride(b));
+      prefetch_rows(b, value + k * b * b, -2048);
       for (const Size end = start[s]; k > end;) {
         --k;
-        if (b > 1) prefetch_ahead(value + k * b * b, -1536);
-        subtract(b, value + k * b * b, y + Size(column[k]) * b, sum);
+        sum.subtract(value + k * b * b, y + column[k] * stride(b));
       }
-      for (int r = 0; r < b; ++r) y[s * b + r] = sum[r];
-      store(s, sum);
+      sum.store(y + s * stride(b));
+      store(s, y + s * stride(b));
+    }
+  }
+
+  // As many cache lines as a row of three blocks has.
+  template <class BlockSize>
+  static void prefetch_rows(BlockSize b, const Real* at, int bytes_ahead) {
+    for (int line = 0; line < 3 * b * b * int{sizeof(Real)}; line += 64) {
+      prefetch_ahead(at, bytes_ahead + line);
     }
   }
 
@@ -114,6 +159,10 @@ class IluFactors {
   int block_size_;
   Array<Real> lower_, inverse_, upper_;
   mutable Array<Real> work_;
+  // Most rows of a grid are plain: they stand in A as in the factors, and elimination changes only
+  // their pivot. The first factorisation finds them, and later ones need no search.
+  Array<bool> plain_;
+  Array<std::uint8_t> mirror_;  // of entry (s, t) of L: the place of (t, s) in its row of U
 };
 
 }  // namespace caprock
