@@ -5,6 +5,8 @@
 namespace caprock {
 namespace {
 
+constexpr Index kSpareColumns = 16;  // several, so that their sums do not wait on each other
+
 ExtendedRows::Row row_of(const Matrix& a, Index i) {
   return {a.column() + a.start()[i], a.value() + a.start()[i], a.start()[i + 1] - a.start()[i]};
 }
@@ -72,45 +74,120 @@ ExtendedRows::ExtendedRows(const Matrix& b, GlobalCsr remote)
   }
 }
 
+void ExtendedRows::pad_short_rows() {
+  const Index rows = owned_ + fetched_.rows();
+  for (Index i = 0; i < rows; ++i) {
+    if ((*this)[i].length > kShortRow) return;
+  }
+  padded_.resize(rows);
+  const Index spare = columns();
+  parallel_for(rows, [&](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      const Row row = (*this)[i];
+      PaddedRow& padded = padded_[i];
+      for (Index n = 0; n < kShortRow; ++n) {
+        padded.column[n] = spare + (i % kSpareColumns + 5 * n) % kSpareColumns;
+        padded.value[n] = 0;
+      }
+      for (Index n = 0; n < row.length; ++n) {
+        padded.column[n] = row.column[n];
+        padded.value[n] = row.value[n];
+      }
+    }
+  });
+}
+
 RowCombiner::RowCombiner(const ExtendedRows& rows)
     : rows_(rows),
       column_(Size(rows.columns()) + 1),
       value_(rows.columns()),
-      sums_(rows.columns(), 0.0),
-      absent_(rows.columns(), 1) {}
+      sums_(Size(rows.columns()) + kSpareColumns, 0.0),
+      absent_(sums_.size(), 1) {
+  std::fill_n(absent_.data() + rows.columns(), kSpareColumns, 0);
+}
+
+// Adds the terms to sums_. With kList, it lists the new columns after the first `distinct`.
+template <bool kList>
+Size RowCombiner::add_terms(ExtendedRows::Row weights, Size distinct) {
+  Index* listed = column_.data();
+  double* sum = sums_.data();
+  std::uint16_t* absent = absent_.data();
+  const Index* start = rows_.start_;
+  const Index* column = rows_.column_;
+  const double* value = rows_.value_;
+  const Index owned = rows_.owned_;
+  for (Index k = 0; k < weights.length; ++k) {
+    const Index i = weights.column[k];
+    const double weight = weights.value[k];
+    const ExtendedRows::Row row =
+        __builtin_expect(i < owned, 1)
+            ? ExtendedRows::Row{column + start[i], value + start[i], start[i + 1] - start[i]}
+            : rows_[i];
+    for (Size n = 0; n < Size(row.length); ++n) {
+      const Index j = row.column[n];
+      // Whether a column is new cannot be predicted, so this takes no branch.
+      if constexpr (kList) {
+        listed[distinct] = j;
+        distinct += std::exchange(absent[j], 0);
+      }
+      sum[j] += weight * row.value[n];
+    }
+  }
+  return distinct;
+}
+
+template <bool kList>
+Size RowCombiner::add_padded_terms(ExtendedRows::Row weights, Size distinct) {
+  Index* listed = column_.data();
+  double* sum = sums_.data();
+  std::uint16_t* absent = absent_.data();
+  const ExtendedRows::PaddedRow* rows = rows_.padded_.data();
+  if (weights.length == 0) return distinct;
+  const ExtendedRows::PaddedRow* row = rows + weights.column[0];
+  std::array<Index, 3> next{row->column[0], row->column[1], row->column[2]};
+  for (Index k = 0; k < weights.length; ++k) {
+    // The next row's columns are read before this row's stores can hold them up.
+    const auto [first, second, third] = next;
+    const double weight = weights.value[k];
+    const double* value = row->value;
+    row = rows + weights.column[std::min(k + 1, weights.length - 1)];
+    next = {row->column[0], row->column[1], row->column[2]};
+    sum[first] += weight * value[0];
+    sum[second] += weight * value[1];
+    sum[third] += weight * value[2];
+    if constexpr (kList) {
+      const Size after_first = distinct + std::exchange(absent[first], 0);
+      const Size after_second = after_first + std::exchange(absent[second], 0);
+      const Size after_third = after_second + std::exchange(absent[third], 0);
+      listed[distinct] = first;
+      listed[after_first] = second;
+      listed[after_second] = third;
+      distinct = after_third;
+    }
+  }
+  return distinct;
+}
 
 ExtendedRows::Row RowCombiner::combine(ExtendedRows::Row weights, Index first) {
   Index* column = column_.data();
   double* value = value_.data();
   double* sum = sums_.data();
   std::uint16_t* absent = absent_.data();
-  const Index owned = rows_.owned_;
-  const Index* own_start = rows_.start_;
-  const Index* own_column = rows_.column_;
-  const double* own_value = rows_.value_;
-  Size distinct = 0;
-  if (first >= 0) absent[column[distinct++] = first] = 0;
-  for (Index k = 0; k < weights.length; ++k) {
-    const Index i = weights.column[k];
-    const ExtendedRows::Row row =
-        __builtin_expect(i < owned, 1)
-            ? ExtendedRows::Row{own_column + own_start[i], own_value + own_start[i],
-                                own_start[i + 1] - own_start[i]}
-            : rows_[i];
-    const double weight = weights.value[k];
-    for (Size n = 0; n < Size(row.length); ++n) {
-      // Whether a column is new cannot be predicted, so this takes no branch.
-      const Index j = column[distinct] = row.column[n];
-      distinct += std::exchange(absent[j], 0);
-      sum[j] += weight * row.value[n];
-    }
-  }
+  if (first >= 0) absent[column[0] = first] = 0;
+  const Size given = first >= 0 ? 1 : 0;
+  const Size distinct = rows_.padded_.empty() ? add_terms<true>(weights, given)
+                                              : add_padded_terms<true>(weights, given);
   for (Size n = 0; n < distinct; ++n) {
     const Index j = column[n];
     value[n] = std::exchange(sum[j], 0);
     absent[j] = 1;
   }
   return {column, value, static_cast<Index>(distinct)};
+}
+
+double* RowCombiner::accumulate(ExtendedRows::Row weights) {
+  rows_.padded_.empty() ? add_terms<false>(weights, 0) : add_padded_terms<false>(weights, 0);
+  return sums_.data();
 }
 
 Matrix multiply(const Matrix& a, const Matrix& b) {
@@ -125,8 +202,9 @@ Matrix multiply(const Matrix& a, const Matrix& b) {
 // Each row of R A is multiplied by P at once, so that no intermediate matrix is stored.
 Matrix galerkin_product(const Matrix& r, const Matrix& a, const Matrix& p) {
   const ExtendedRows a_rows(a, r.halo());
-  const ExtendedRows p_rows(p, a_rows.ghost_ids());
-  const double expected = std::min(a.entries() * mean_length(p), 100.0 * r.rows()) + r.rows();
+  ExtendedRows p_rows(p, a_rows.ghost_ids());
+  p_rows.pad_short_rows();
+  const double expected = std::min(0.6 * a.entries() * mean_length(p), 100.0 * r.rows()) + r.rows();
   const auto write = [&](Range range, RowWriter& out) {
     RowCombiner times_a(a_rows);
     RowCombiner times_p(p_rows);
@@ -136,6 +214,35 @@ Matrix galerkin_product(const Matrix& r, const Matrix& a, const Matrix& p) {
   };
   return {r.row_layout(), p.column_layout(), build_rows(r.rows(), expected, write, kGrain / 16),
           p_rows.ghost_ids()};
+}
+
+Matrix galerkin_values(const Matrix& r, const Matrix& a, const Matrix& p,
+                       const std::shared_ptr<const Pattern>& known) {
+  const ExtendedRows a_rows(a, r.halo());
+  ExtendedRows p_rows(p, a_rows.ghost_ids());
+  p_rows.pad_short_rows();
+  Matrix product(known, 1, Array<double>(known->start.back()));
+  const Index owned = product.owned_columns();
+  Array<Index> ghost_column(known->halo.size());  // as p_rows numbers it
+  for (Size n = 0; n < p_rows.ghost_ids().size(); ++n) {
+    const Index ghost = known->halo.find(p_rows.ghost_ids()[n]);
+    if (ghost >= 0) ghost_column[ghost] = owned + static_cast<Index>(n);
+  }
+  const auto fill = [&](Range range) {
+    RowCombiner times_a(a_rows);
+    RowCombiner times_p(p_rows);
+    const Index* column = product.column();
+    double* value = product.value();
+    for (Index i = range.begin; i < range.end; ++i) {
+      double* sum = times_p.accumulate(times_a.combine(row_of(r, i)));
+      for (Index k = known->start[i], end = known->start[i + 1]; k < end; ++k) {
+        const Index j = column[k];
+        value[k] = std::exchange(sum[j < owned ? j : ghost_column[j - owned]], 0);
+      }
+    }
+  };
+  parallel_for(r.rows(), fill, kGrain / 16);
+  return product;
 }
 
 }  // namespace caprock

@@ -27,9 +27,18 @@ class ExtendedRows {
   }
   Index columns() const { return owned_columns_ + static_cast<Index>(ghost_ids_.size()); }
   const Array<Gid>& ghost_ids() const { return ghost_ids_; }  // of the columns past the owned
+  // If all rows are short, copies them to a fixed width, since their ends cannot be predicted. That
+  // pays where each row is used many times.
+  void pad_short_rows();
 
  private:
   friend class RowCombiner;
+  static constexpr Index kShortRow = 3;
+  struct PaddedRow {
+    Index column[kShortRow];  // filled up with spare columns past the last
+    double value[kShortRow];
+  };
+
   ExtendedRows(const Matrix& b, GlobalCsr remote);
 
   Index owned_;
@@ -39,6 +48,7 @@ class ExtendedRows {
   const double* value_;
   Csr fetched_;
   Array<Gid> ghost_ids_;
+  Array<PaddedRow> padded_;
 };
 
 // One thread's workspace for sums of weighted rows: a sparse row times a matrix.
@@ -49,8 +59,15 @@ class RowCombiner {
   // The sum of weights.value[k] * rows[weights.column[k]], in no order but that it starts with
   // column `first` if one is given. It lasts until the next call.
   ExtendedRows::Row combine(ExtendedRows::Row weights, Index first = -1);
+  // The same sum by column, for a caller that knows which columns it fills and sets them back to 0.
+  double* accumulate(ExtendedRows::Row weights);
 
  private:
+  template <bool kList>
+  Size add_terms(ExtendedRows::Row weights, Size distinct);
+  template <bool kList>
+  Size add_padded_terms(ExtendedRows::Row weights, Size distinct);
+
   const ExtendedRows& rows_;
   Array<Index> column_;
   Array<double> value_;
@@ -62,5 +79,8 @@ Matrix multiply(const Matrix& a, const Matrix& b);
 
 // R A P. Each row starts with its diagonal.
 Matrix galerkin_product(const Matrix& r, const Matrix& a, const Matrix& p);
+// The same, faster, given the pattern of an earlier product of matrices with these patterns.
+Matrix galerkin_values(const Matrix& r, const Matrix& a, const Matrix& p,
+                       const std::shared_ptr<const Pattern>& known);
 
 }  // namespace caprock

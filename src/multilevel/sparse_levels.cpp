@@ -15,6 +15,8 @@ struct SparseLevel final : Level<Real> {
   bool smooth = true;
   Work own_work;
   Transfer transfer;
+  std::shared_ptr<const Pattern> coarse_pattern;
+  std::array<std::shared_ptr<const Pattern>, 3> factor_patterns;  // from which that one came
   std::optional<TransferOperator<Real>> prolongation, restriction;
   std::unique_ptr<Smoother<Real>> smoother;
 
@@ -63,9 +65,9 @@ class SparseLevels final : public Levels<Real> {
       const Layout coarse = fewer_ranks(given, options.integer("min_rows_per_rank"));
       if (!(coarse == given)) coarsening_->move(Halo::between(given, coarse));
       adopt(levels_.emplace_back(), std::move(*transfer), coarse);
-      matrix = fill_level(matrix);
+      matrix = next_matrix(matrix);
     }
-    coarsest_ = matrix.a;
+    finish(matrix);
   }
 
   int count() const override { return static_cast<int>(levels_.size()); }
@@ -78,14 +80,15 @@ class SparseLevels final : public Levels<Real> {
       if (count() > 0) make_smoother(finest_);
       return;
     }
+    for (SparseLevel<Real>& level : levels_) level.smoother.reset();
     LevelMatrix matrix = finest_;
     for (SparseLevel<Real>& level : levels_) {
       if (std::optional<Transfer> fresh = coarsening_->refresh(*matrix.a, matrix.level)) {
         adopt(level, std::move(*fresh), Layout(level.transfer.prolongation.column_layout()));
       }
-      matrix = fill_level(matrix);
+      matrix = next_matrix(matrix);
     }
-    coarsest_ = matrix.a;
+    finish(matrix);
   }
 
   bool symmetric() const override {
@@ -114,6 +117,8 @@ class SparseLevels final : public Levels<Real> {
       r = with_layouts(*r, coarse, r->column_layout());
     }
     level.transfer = std::move(transfer);
+    level.prolongation.reset();
+    level.restriction.reset();
   }
 
   void make_smoother(const LevelMatrix& matrix) {
@@ -126,32 +131,50 @@ class SparseLevels final : public Levels<Real> {
     }
   }
 
-  // Does all that depends on the values of one level, and returns the matrix of the next.
-  LevelMatrix fill_level(const LevelMatrix& matrix) {
-    SparseLevel<Real>& level = levels_[matrix.level];
-    const Matrix& a = *matrix.a;
+  static Matrix product(SparseLevel<Real>& level, const Matrix& a) {
     const Matrix& p = level.transfer.prolongation;
-    const bool galerkin = !level.transfer.restriction;
-    const Matrix transposed = galerkin ? transpose(p) : Matrix();
-    const Matrix& r = galerkin ? transposed : *level.transfer.restriction;
-    auto coarse = std::make_shared<const Matrix>(galerkin_product(r, a, p));
+    const std::optional<Matrix>& given = level.transfer.restriction;
+    const Matrix transposed = given ? Matrix() : transpose(p);
+    const Matrix& r = given ? *given : transposed;
+    const std::array patterns{given ? given->pattern() : nullptr, a.pattern(), p.pattern()};
+    if (a.comm().all(patterns == level.factor_patterns)) {
+      return galerkin_values(r, a, p, level.coarse_pattern);
+    }
+    Matrix coarse = galerkin_product(r, a, p);
+    level.coarse_pattern = coarse.pattern();
+    level.factor_patterns = patterns;
+    return coarse;
+  }
+
+  LevelMatrix next_matrix(const LevelMatrix& matrix) {
+    SparseLevel<Real>& level = levels_[matrix.level];
+    auto coarse = std::make_shared<const Matrix>(product(level, *matrix.a));
     if (matrix.level == 0 && settings_.keep_first_transfer) first_coarse_ = coarse;
-
-    level.row_count = a.rows();
-    level.entry_count = a.entries();
+    level.row_count = matrix.a->rows();
+    level.entry_count = matrix.a->entries();
     level.smooth = matrix.level > 0 || settings_.smooth_finest;
-    level.prolongation.emplace(p, galerkin);
-    level.restriction.reset();
-    if (!galerkin) level.restriction.emplace(r, false);
-    make_smoother(matrix);
+    if (matrix.level > 0) make_smoother(matrix);
+    return {coarse, matrix.level + 1, matrix.scale,
+            matrix.symmetric && !level.transfer.restriction};
+  }
 
-    const Work smoothing = level.smoother->work();
-    const Work coarsening = coarsening_->work(matrix.level);
-    const double values =
-        smoothing.setup + 80.0 * a.entries() * p.entries() / std::max(p.rows(), 1);
-    level.own_work = {coarsening.setup + values, coarsening.refresh_all + values, smoothing.setup,
-                      smoothing.apply + 12.0 * (p.entries() + r.entries())};
-    return {coarse, matrix.level + 1, matrix.scale, matrix.symmetric && galerkin};
+  // What can wait until the coarse matrices are gone, and then reuses their memory.
+  void finish(const LevelMatrix& last) {
+    coarsest_ = last.a;
+    if (count() > 0) make_smoother(finest_);
+    for (int l = 0; l < count(); ++l) {
+      SparseLevel<Real>& level = levels_[l];
+      const Matrix& p = level.transfer.prolongation;
+      const std::optional<Matrix>& r = level.transfer.restriction;
+      if (!level.prolongation) level.prolongation.emplace(p, !r);
+      if (r && !level.restriction) level.restriction.emplace(*r, false);
+      const Work smoothing = level.smoother->work();
+      const Work coarsening = coarsening_->work(l);
+      const double terms = level.entry_count * p.entries() / std::max(p.rows(), 1);
+      level.own_work = {coarsening.setup + smoothing.setup + 150 * terms,
+                        coarsening.refresh_all + smoothing.setup + 100 * terms, smoothing.setup,
+                        smoothing.apply + 12.0 * (p.entries() + (r ? *r : p).entries())};
+    }
   }
 
   std::unique_ptr<Coarsening> coarsening_;

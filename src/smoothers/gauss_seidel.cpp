@@ -9,35 +9,51 @@
 
 #include <cmath>
 
-#include "linalg/chunks.hpp"
+#include "linalg/chunk_tiles.hpp"
 
 namespace caprock {
 namespace {
 
 constexpr Index kTileRows = 128;
 
-// Chunks in the order in which a sweep takes them.
-template <class Real, int kStep>
-struct Run {
-  const Chunk<Real>* next;
-  Index count;
-  typename Chunk<Real>::Loaded take() { return std::exchange(next, next + kStep)->load(); }
+struct Triangles {
+  Range lower, upper;  // of the arrays that sort_out fills
+  double diagonal;
+  bool at_cut;
 };
 
-// Calls solve on each chunk of one run, and multiply on each chunk of the other.
-template <class Real, int kStep, class Solve, class Multiply>
-void side_by_side(Run<Real, kStep> solved, const Solve& solve, Run<Real, kStep> multiplied,
-                  const Multiply& multiply) {
-  const Index both = std::min(solved.count, multiplied.count);
-  for (Index n = 0; n < both; ++n) {
-    prefetch_ahead(kStep > 0 ? solved.next : multiplied.next, kStep * kPrefetchBytes);
-    const auto first = solved.take();
-    const auto second = multiplied.take();
-    solve(first);
-    multiply(second);
+// Copies the entries of row i that lie in `part`: the lower ones gather from the front, and the
+// upper ones from the back. No branch depends on an entry.
+template <bool kLump>
+Triangles sort_out(const Matrix& a, Index i, Range part, const double* limit, Index* column,
+                   double* value) {
+  const Index length = a.start()[i + 1] - a.start()[i];
+  const Index* row_column = a.column() + a.start()[i];
+  const double* row_value = a.value() + a.start()[i];
+  Index below = 0;
+  Index above = length + 1;
+  Index own = -1;
+  Index inside = 0;
+  double lumped = 0;
+  for (Index k = 0; k < length; ++k) {
+    const Index j = row_column[k];
+    const double entry = row_value[k];
+    const bool is_inside =
+        static_cast<unsigned>(j - part.begin) < static_cast<unsigned>(part.size());
+    const bool small = kLump && std::abs(entry) < std::min(limit[i], limit[j]);
+    const bool kept = is_inside & !small;
+    column[below] = column[above] = j;
+    value[below] = value[above] = entry;
+    below += kept & (j < i);
+    above -= kept & (j > i);
+    own = j == i ? k : own;
+    inside += is_inside;
+    if (kLump) lumped += entry * (is_inside & small);
   }
-  for (Index n = both; n < solved.count; ++n) solve(solved.take());
-  for (Index n = both; n < multiplied.count; ++n) multiply(multiplied.take());
+  const double d = own < 0 ? 0 : row_value[own];
+  // A well's row may consist of small entries alone, and must keep its diagonal.
+  lumped = std::clamp(lumped, -std::abs(d) / 4, std::abs(d) / 4);
+  return {{0, below}, {above + 1, length + 2}, d + lumped, inside < length};
 }
 
 template <class Real>
@@ -86,20 +102,19 @@ class GaussSeidel final : public Smoother<Real> {
     for_each_part(part_total(), [&](int p) {
       const Part& part = parts_[p];
       for (Index i = part.range.begin; i < part.range.end; ++i) r[i] = b[i] - diagonal_[i] * x[i];
-      for (const Array<Chunk<Real>>* triangle : {&part.lower, &part.upper}) {
-        for (const Chunk<Real>& chunk : *triangle) {
-          const auto c = chunk.load();
-          r[c.row] += diagonal_[c.row] * c.subtracted_from(0, x);
-          if (symmetric_) c.scatter(diagonal_[c.row] * x[c.row], r);
-        }
-      }
+      const auto subtract = [&](const auto& c) {
+        r[c.row] += diagonal_[c.row] * c.subtracted_from(0, x);
+        if (symmetric_) c.scatter(diagonal_[c.row] * x[c.row], r);
+      };
+      part.lower.for_each(subtract);
+      part.upper.for_each(subtract);
       subtract_outside(part, x, r);
     });
   }
 
   Work work() const override {
     double chunks = 0;
-    for (const Part& part : parts_) chunks += static_cast<double>(part.lower.size());
+    for (const Part& part : parts_) chunks += static_cast<double>(part.lower.chunks());
     return {50.0 * entries_, 0, 0, 4 * chunks * sizeof(Chunk<Real>) + 10.0 * rows_ * sizeof(Real)};
   }
 
@@ -111,19 +126,10 @@ class GaussSeidel final : public Smoother<Real> {
   };
   struct Part {
     Range range;
-    Array<Chunk<Real>> lower, upper;
-    Array<Index> lower_tiles, upper_tiles;  // the first chunk of each tile, and the end
+    ChunkTiles<Real> lower, upper;
     Array<Outside> outside;
 
-    Index tiles() const { return static_cast<Index>(lower_tiles.size()) - 1; }
-    // Those of tile t, and none for a tile that does not exist.
-    template <int kStep>
-    Run<Real, kStep> run(bool of_lower, Index t) const {
-      const Index* first = of_lower ? lower_tiles.data() : upper_tiles.data();
-      const Chunk<Real>* chunks = of_lower ? lower.data() : upper.data();
-      if (t < 0 || t >= tiles() || first[t] == first[t + 1]) return {chunks, 0};
-      return {chunks + (kStep > 0 ? first[t] : first[t + 1] - 1), first[t + 1] - first[t]};
-    }
+    Index tiles() const { return range.size() / kTileRows + (range.size() % kTileRows != 0); }
     Range tile(Index t) const {
       if (t < 0 || t >= tiles()) return {};
       const Index begin = range.begin + t * kTileRows;
@@ -151,16 +157,12 @@ class GaussSeidel final : public Smoother<Real> {
         r[i] = 0;
       }
       side_by_side(
-          part.template run<1>(true, t),
-          [=](const auto& c) { x[c.row] = c.subtracted_from(x[c.row], x); },
-          part.template run<1>(symmetric_, symmetric_ ? t - 1 : -1),
+          part.lower.forward(t), [=](const auto& c) { x[c.row] = c.subtracted_from(x[c.row], x); },
+          part.lower.forward(symmetric_ ? t - 1 : -1),
           [=](const auto& c) { c.scatter(diagonal[c.row] * x[c.row], r); });
     }
-    for (const Chunk<Real>& chunk : part.upper) {
-      prefetch_ahead(&chunk);
-      const auto c = chunk.load();
-      r[c.row] += diagonal[c.row] * c.subtracted_from(0, x);
-    }
+    part.upper.for_each(
+        [=](const auto& c) { r[c.row] += diagonal[c.row] * c.subtracted_from(0, x); });
   }
 
   // x = (D + U)^-1 (t - L x); t is spoilt.
@@ -175,8 +177,8 @@ class GaussSeidel final : public Smoother<Real> {
       for (Index i = tile.begin; i < tile.end; ++i) x[i] = t[i] * inverse[i];
     };
     for (Index n = part.tiles(); n >= 0; --n) {
-      const Run<Real, -1> solved = part.template run<-1>(symmetric_, n);
-      const Run<Real, -1> ahead = part.template run<-1>(true, n - 1);
+      const auto solved = (symmetric_ ? part.lower : part.upper).backward(n);
+      const auto ahead = part.lower.backward(n - 1);
       if (symmetric_) {
         side_by_side(
             solved, [=](const auto& c) { c.scatter(t[c.row], t); }, ahead, subtract_lower);
@@ -200,65 +202,38 @@ class GaussSeidel final : public Smoother<Real> {
   template <bool kLump>
   void split(const Matrix& a, double scale, const double* limit, int p) {
     Part& part = parts_[p];
-    const Range range = part.range = part_range(rows_, part_total(), p);
+    part.range = part_range(rows_, part_total(), p);
     const Index* start = a.start();
-    const Size room = (Size(start[range.end] - start[range.begin]) + 2 * Size(range.size())) / 3;
-    part.lower.resize(room);
-    part.upper.resize(symmetric_ ? 0 : room);
-    Chunk<Real>* lower_end = part.lower.data();
-    Chunk<Real>* upper_end = part.upper.data();
-    const auto start_tile = [&] {
-      part.lower_tiles.push_back(static_cast<Index>(lower_end - part.lower.data()));
-      part.upper_tiles.push_back(static_cast<Index>(upper_end - part.upper.data()));
+    const auto most_chunks = [=](Index begin, Index end) {
+      return (Size(start[end] - start[begin]) + 2 * Size(end - begin)) / 3;
     };
     Array<Index> columns;
     Array<double> values;
-    for (Index i = range.begin; i < range.end; ++i) {
-      if ((i - range.begin) % kTileRows == 0) start_tile();
-      const Index length = start[i + 1] - start[i];
-      const Index* row_column = a.column() + start[i];
-      const double* row_value = a.value() + start[i];
-      columns.resize(Size(length) + 2);
-      values.resize(Size(length) + 2);
-      // Without branches: the lower entries gather from the front, the upper ones from the back.
-      Index* column = columns.data();
-      double* value = values.data();
-      Index below = 0;
-      Index above = length + 1;
-      Index own = -1;
-      Index inside = 0;
-      double lumped = 0;
-      for (Index k = 0; k < length; ++k) {
-        const Index j = row_column[k];
-        const double entry = row_value[k];
-        const bool is_inside =
-            static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(range.size());
-        const bool small = kLump && std::abs(entry) < std::min(limit[i], limit[j]);
-        const bool kept = is_inside & !small;
-        column[below] = column[above] = j;
-        value[below] = value[above] = entry;
-        below += kept & (j < i);
-        above -= kept & (j > i);
-        own = j == i ? k : own;
-        inside += is_inside;
-        if (kLump) lumped += entry * (is_inside & small);
+    for (Index t = 0; t < part.tiles(); ++t) {
+      const Range tile = part.tile(t);
+      const Size most = most_chunks(tile.begin, tile.end);
+      const Size most_left = most_chunks(tile.begin, part.range.end);
+      Chunk<Real>* lower = part.lower.open(most, most_left);
+      Chunk<Real>* upper = symmetric_ ? nullptr : part.upper.open(most, most_left);
+      columns.resize(3 * most + 4);
+      values.resize(3 * most + 4);
+      for (Index i = tile.begin; i < tile.end; ++i) {
+        const Triangles row =
+            sort_out<kLump>(a, i, part.range, limit, columns.data(), values.data());
+        const double d = row.at_cut ? set_aside(a, scale, part, i, row.diagonal) : row.diagonal;
+        const double inverse = d != 0 ? 1 / d : 0;
+        diagonal_[i] = static_cast<Real>(d * scale);
+        inverse_[i] = static_cast<Real>(inverse / scale);
+        const auto append = [&](Chunk<Real>* end, Range entries) {
+          return append_chunks(end, i, &columns[entries.begin], &values[entries.begin],
+                               entries.size(), inverse, i);
+        };
+        lower = append(lower, row.lower);
+        if (!symmetric_) upper = append(upper, row.upper);
       }
-      const Index upper_length = length + 1 - above;
-      double d = own < 0 ? 0 : row_value[own];
-      // A well's row may consist of small entries alone, and must keep its diagonal.
-      d += std::clamp(lumped, -std::abs(d) / 4, std::abs(d) / 4);
-      if (inside < length) d = set_aside(a, scale, part, i, d);
-      const double inverse = d != 0 ? 1 / d : 0;
-      diagonal_[i] = static_cast<Real>(d * scale);
-      inverse_[i] = static_cast<Real>(inverse / scale);
-      lower_end = append_chunks(lower_end, i, column, value, below, inverse, i);
-      if (symmetric_) continue;
-      upper_end = append_chunks(upper_end, i, column + above + 1, value + above + 1, upper_length,
-                                inverse, i);
+      part.lower.close(lower);
+      if (!symmetric_) part.upper.close(upper);
     }
-    start_tile();
-    part.lower.shrink(part.lower_tiles.back());
-    part.upper.shrink(part.upper_tiles.back());
   }
 
   // Moves the couplings of row i that leave its part to O, and returns its raised diagonal.

@@ -74,6 +74,20 @@ TEST(Matrix, ProductsEqualDenseOnes) {
   }
 }
 
+TEST(Matrix, AProductOnAKnownPatternTakesNewValues) {
+  for (const int row_length : {1, 6}) {  // padded rows of P, and plain ones
+    System a = scattered(40, 1, 1);
+    const System p = scattered(40, 1, 2, row_length);
+    const Matrix own_p = distribute(p, Split::uneven);
+    const Matrix r = transpose(own_p);
+    const Matrix first = galerkin_product(r, distribute(a, Split::uneven), own_p);
+    a.values = random_vector(static_cast<int>(a.values.size()), 5);
+    const Matrix second = galerkin_values(r, distribute(a, Split::uneven), own_p, first.pattern());
+    const Dense expected = transposed(to_dense(p)) * to_dense(a) * to_dense(p);
+    EXPECT_LT(relative_error(gather_dense(second).values, expected.values), 1e-14);
+  }
+}
+
 TEST(Matrix, ThreadedKernelsEqualThePlainProduct) {
   const ThreadCountScope threads(3);
   const System system = scattered(40000, 1, 3, 2);
