@@ -4,11 +4,13 @@
 
 #include <caprock.h>
 
+#include "dump/dump.hpp"
 #include "solver/solver.hpp"
 
 struct caprock_solver {
   explicit caprock_solver(const caprock::Comm& comm) : solver(comm) {}
   caprock::Solver solver;
+  caprock::dump::Dumper dumper;
   mutable std::string message;
   std::string environment_options;  // CAPROCK_OPTIONS, which override the host's own
   bool busy = false;                // a collective call is under way, and may be in a callback

@@ -5,15 +5,28 @@ using namespace caprock;
 
 namespace {
 
-int solve(caprock_solver* solver, Gid count, bool transposed, const double* b, double* x) {
-  return guard_status(solver,
-                      [&](Solver& s) { return s.solve(b, x, solver->message, count, transposed); });
+using Kind = dump::Call::Kind;
+
+int guard_and_dump(caprock_solver* solver, const dump::Call& call, FunctionRef<int(Solver&)> work) {
+  return guard_status(solver, [&](Solver& s) {
+    return solver->dumper.run({s.comm(), s.input(), s.options(), s.report(), s.log()}, call,
+                              solver->message, [&] { return work(s); });
+  });
+}
+
+int solve(caprock_solver* solver, int count, bool transposed, const double* b, double* x) {
+  return guard_and_dump(
+      solver, {transposed ? Kind::transposed_solve : Kind::solve, count, b, x},
+      [&](Solver& s) { return s.solve(b, x, solver->message, count, transposed); });
 }
 
 }  // namespace
 
 int caprock_setup(caprock_solver* solver) {
-  return guard(solver, [](Solver& s) { s.setup(); });
+  return guard_and_dump(solver, {Kind::setup}, [](Solver& s) {
+    s.setup();
+    return int{CAPROCK_OK};
+  });
 }
 
 int caprock_solve(caprock_solver* solver, const double* b, double* x) {
@@ -29,7 +42,10 @@ int caprock_solve_transposed(caprock_solver* solver, const double* b, double* x)
 }
 
 int caprock_apply(caprock_solver* solver, const double* r, double* z) {
-  return guard(solver, [&](Solver& s) { s.apply(r, z); });
+  return guard_and_dump(solver, {Kind::apply, 1, r}, [&](Solver& s) {
+    s.apply(r, z);
+    return int{CAPROCK_OK};
+  });
 }
 
 int caprock_set_preconditioner(caprock_solver* solver, caprock_preconditioner_fn function,

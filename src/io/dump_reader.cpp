@@ -16,6 +16,7 @@ class DumpReader {
   DumpReader(Source& source, const Reading& reading) : in_(source, false, 8), reading_(reading) {}
 
   System read() {
+    system_.is_dump = true;
     read_header();
     open("rank_start", dump::Type::integers, ranks_ + 1);
     read_split();
@@ -26,8 +27,9 @@ class DumpReader {
     const Gid area = Gid{system_.block_size} * system_.block_size;
     open("value", dump::Type::reals, entries_ * area);
     in_.append_finite(system_.value, part.times(area), entries_ * area, "matrix's values");
-    check_rows_are_sorted();
+    sort_rows();
     for (open_next(); name_ != "end"; open_next()) read_optional_section();
+    expect(items_ == 0 && (system_.guess.count == 0 || system_.guess.count == system_.rhs.count));
     in_.source().finish();
     return std::move(system_);
   }
@@ -96,11 +98,27 @@ class DumpReader {
     return part;
   }
 
-  void check_rows_are_sorted() const {
+  // A rank held its own columns first, so a row may be stored in any order.
+  void sort_rows() {
+    const Gid area = Gid{system_.block_size} * system_.block_size;
+    std::vector<std::pair<Gid, Gid>> order;
+    std::vector<double> blocks;
     for (Gid i = 0; i < system_.owned.size(); ++i) {
-      for (Gid k = system_.start[i] + 1; k < system_.start[i + 1]; ++k) {
-        if (system_.column[k - 1] < system_.column[k]) continue;
-        in_.source().refuse("the columns of row ", system_.owned.begin + i, " do not rise");
+      const Gid length = system_.start[i + 1] - system_.start[i];
+      Gid* column = system_.column.data() + system_.start[i];
+      double* value = system_.value.data() + system_.start[i] * area;
+      if (!std::is_sorted(column, column + length)) {
+        order.clear();
+        for (Gid k = 0; k < length; ++k) order.emplace_back(column[k], k);
+        std::sort(order.begin(), order.end());
+        blocks.assign(value, value + length * area);
+        for (Gid k = 0; k < length; ++k) {
+          column[k] = order[k].first;
+          std::copy_n(&blocks[order[k].second * area], area, value + k * area);
+        }
+      }
+      if (std::adjacent_find(column, column + length) != column + length) {
+        in_.source().refuse("row ", system_.owned.begin + i, " holds a column twice");
       }
     }
   }
@@ -124,6 +142,33 @@ class DumpReader {
     in_.append_part(field.values, system_.owned.times(field.width), items_, "topology");
   }
 
+  // The host's ids of the owned rows, and of the other rows that they refer to.
+  void read_ids() {
+    expect(type_ == dump::Type::integers && items_ == system_.rows && !system_.has_ids);
+    std::vector<Gid> wanted;
+    for (Gid row = system_.owned.begin; row < system_.owned.end; ++row) wanted.push_back(row);
+    for (const Gid column : system_.column) {
+      if (!system_.owned.contains(column)) wanted.push_back(column);
+    }
+    std::sort(wanted.begin(), wanted.end());
+    wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
+    std::vector<Gid> ids;
+    Gid next = 0;
+    for (const Gid row : wanted) {
+      in_.skip(row - std::exchange(next, row + 1), 8, "ids");
+      ids.push_back(in_.integer("the id", INT64_MIN, INT64_MAX));
+    }
+    in_.skip(items_ - next, 8, "ids");
+    const auto id_of = [&](Gid row) {
+      return ids[std::lower_bound(wanted.begin(), wanted.end(), row) - wanted.begin()];
+    };
+    for (Gid row = system_.owned.begin; row < system_.owned.end; ++row) {
+      system_.row_id.push_back(id_of(row));
+    }
+    for (const Gid column : system_.column) system_.column_id.push_back(id_of(column));
+    system_.has_ids = true;
+  }
+
   bool named_with(std::string_view prefix) const { return name_.rfind(prefix, 0) == 0; }
 
   void read_optional_section() {
@@ -135,10 +180,8 @@ class DumpReader {
       read_vector(system_.rhs);
     } else if (name_ == "guess") {
       read_vector(system_.guess);
-    } else if (name_ == "row_id") {
-      // For people who trace a row back to their host; a replay has no use for it.
-      expect(type_ == dump::Type::integers && items_ == system_.rows);
-      in_.skip(items_, 8, "row ids");
+    } else if (name_ == "labels.id") {
+      read_ids();
     } else if (named_with(dump::kLabelsPrefix)) {
       read_field(dump::Type::integers, system_.labels[name_.substr(dump::kLabelsPrefix.size())]);
     } else if (named_with(dump::kRealsPrefix)) {

@@ -51,7 +51,11 @@ struct System {
   Vectors guess;
 
   // Only a dump has these.
+  bool is_dump = false;
   int base = 0;
+  bool has_ids = false;
+  std::vector<Gid> row_id;     // the host's own, of each owned row
+  std::vector<Gid> column_id;  // and of each entry's column
   bool transposed = false;
   std::string options;
   std::string note;

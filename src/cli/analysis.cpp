@@ -1,0 +1,182 @@
+#include "cli/analysis.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace caprock::cli {
+namespace {
+
+// Files often hold only six or seven digits.
+constexpr double kDominanceSlack = 1e-6;
+constexpr double kZeroSum = 1e-12;
+
+// Calls visit(row, column, value) for each scalar that is not zero. Rows count from the first
+// owned.
+void for_each_nonzero(const io::System& a, FunctionRef<void(Gid, Gid, double)> visit) {
+  const Gid b = a.block_size;
+  const double* value = a.value.data();
+  for (Gid cell = 0; cell < a.owned.size(); ++cell) {
+    for (Gid k = a.start[cell]; k < a.start[cell + 1]; ++k) {
+      for (Gid row = cell * b; row < cell * b + b; ++row) {
+        for (Gid c = 0; c < b; ++c, ++value) {
+          if (*value != 0) visit(row, a.column[k] * b + c, *value);
+        }
+      }
+    }
+  }
+}
+
+double entry(const io::System& a, Gid row, Gid column) {
+  const Gid b = a.block_size;
+  const Gid* end = a.column.data() + a.start[row / b + 1];
+  const Gid* found = std::lower_bound(a.column.data() + a.start[row / b], end, column / b);
+  if (found == end || *found != column / b) return 0;
+  return a.value[((found - a.column.data()) * b + row % b) * b + column % b];
+}
+
+struct Sum {
+  double plain = 0;
+  double absolute = 0;
+  Gid terms = 0;
+  void add(double value) {
+    plain += value;
+    absolute += std::abs(value);
+    ++terms;
+  }
+  bool vanishes() const { return std::abs(plain) <= kZeroSum * absolute; }
+};
+
+void examine_couplings(const io::System& a, const std::vector<Sum>& rows, Facts& facts) {
+  std::vector<double> diagonal(a.unknowns());
+  for (Gid i = 0; i < a.unknowns(); ++i) {
+    diagonal[i] = entry(a, i, i);
+    if (diagonal[i] == 0) continue;
+    ++(diagonal[i] > 0 ? facts.positive_diagonals : facts.negative_diagonals);
+    if ((2 + kDominanceSlack) * std::abs(diagonal[i]) >= rows[i].absolute) ++facts.dominant_rows;
+  }
+  Gid above = 0;
+  for_each_nonzero(a, [&](Gid i, Gid j, double value) {
+    if (i == j) return;
+    const double mirror = entry(a, j, i);
+    ++facts.couplings;
+    if (j > i) ++above;
+    if (mirror == 0) ++facts.one_way;
+    if (diagonal[i] != 0 && (value > 0) == (diagonal[i] > 0)) ++facts.wrong_signs;
+    const double larger = std::max(std::abs(value), std::abs(mirror));
+    facts.asymmetry = std::max(facts.asymmetry, std::abs(value / larger - mirror / larger));
+  });
+  facts.triangular = facts.couplings > 0 && (above == 0 || above == facts.couplings);
+}
+
+void find_compartments(const io::System& a, const std::vector<Sum>& rows,
+                       const std::vector<Sum>& columns, Facts& facts) {
+  const Gid b = a.block_size;
+  std::vector<Gid> parent(a.rows);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](Gid cell) {
+    while (parent[cell] != cell) cell = parent[cell] = parent[parent[cell]];
+    return cell;
+  };
+  for_each_nonzero(a, [&](Gid i, Gid j, double /*value*/) {
+    const Gid one = root(i / b);
+    const Gid other = root(j / b);
+    parent[std::max(one, other)] = std::min(one, other);
+  });
+  struct Part {
+    Gid unknowns = 0;
+    bool rows_vanish = true;
+    bool columns_vanish = true;
+  };
+  std::vector<Part> parts(a.rows);
+  for (Gid i = 0; i < a.unknowns(); ++i) {
+    Part& part = parts[root(i / b)];
+    ++part.unknowns;
+    part.rows_vanish = part.rows_vanish && rows[i].vanishes();
+    part.columns_vanish = part.columns_vanish && columns[i].vanishes();
+  }
+  for (const Part& part : parts) {
+    if (part.unknowns == b) ++facts.isolated_cells;
+    if (part.unknowns <= b) continue;
+    ++facts.compartments;
+    facts.largest_compartment = std::max(facts.largest_compartment, part.unknowns / b);
+    if (part.rows_vanish || part.columns_vanish) ++facts.sealed_compartments;
+  }
+}
+
+// With the true block size, the rows of a cell reach the same cells as each other. Returns the
+// share of rows that reach all the cells that their cell's rows reach, or 0 if the rows of a cell
+// do not depend on each other's neighbouring unknowns, as in a scalar stencil.
+double block_likeness(const io::System& a, Gid b) {
+  Gid reached = 0;
+  Gid possible = 0;
+  Gid crossing = 0;
+  std::vector<Gid> cells;
+  for (Gid first = 0; first < a.rows; first += b) {
+    cells.clear();
+    for (Gid i = first; i < first + b; ++i) {
+      Gid last = -1;
+      for (Gid k = a.start[i]; k < a.start[i + 1]; ++k) {
+        const Gid cell = a.column[k] / b;
+        if (cell == first / b) continue;
+        if (a.column[k] % b != i % b) ++crossing;
+        if (std::exchange(last, cell) != cell) cells.push_back(cell);
+      }
+    }
+    reached += static_cast<Gid>(cells.size());
+    std::sort(cells.begin(), cells.end());
+    possible += b * (std::unique(cells.begin(), cells.end()) - cells.begin());
+  }
+  if (possible == 0 || 2 * crossing * b < reached * (b - 1)) return 0;
+  // One row in b reaches a cell in any case.
+  return static_cast<double>(reached * b - possible) / static_cast<double>(possible * (b - 1));
+}
+
+}  // namespace
+
+Facts analyse(const io::System& system) {
+  Facts facts;
+  std::vector<Sum> rows(system.unknowns());
+  std::vector<Sum> columns(system.columns * system.block_size);
+  for_each_nonzero(system, [&](Gid i, Gid j, double value) {
+    rows[i].add(value);
+    columns[j].add(value);
+    facts.largest = std::max(facts.largest, std::abs(value));
+    facts.smallest =
+        facts.nonzeros++ == 0 ? facts.largest : std::min(facts.smallest, std::abs(value));
+  });
+  for (const Sum& row : rows) {
+    facts.longest_row = std::max(facts.longest_row, row.terms);
+    if (row.terms == 0) ++facts.empty_rows;
+  }
+  for (const Sum& column : columns) facts.empty_columns += column.terms == 0 ? 1 : 0;
+  if (system.rows == system.columns) {
+    examine_couplings(system, rows, facts);
+    find_compartments(system, rows, columns, facts);
+  }
+  return facts;
+}
+
+int likely_block_size(const io::System& system) {
+  constexpr int kLargestTried = 12;
+  constexpr Gid kFewestCells = 4;
+  if (system.block_size > 1 || system.rows != system.columns) return 1;
+  std::vector<double> likeness(kLargestTried + 1, 0.0);
+  for (int b = 2; b <= kLargestTried && system.rows >= kFewestCells * b; ++b) {
+    if (system.rows % b == 0) likeness[b] = block_likeness(system, b);
+  }
+  // A divisor of the true size looks as good as that size itself.
+  const double best = *std::max_element(likeness.begin(), likeness.end());
+  for (int b = kLargestTried; b > 1; --b) {
+    if (likeness[b] > std::max(0.7, best - 0.05)) return b;
+  }
+  return 1;
+}
+
+std::vector<double> row_sums(const io::System& system) {
+  std::vector<double> sums(system.owned_unknowns().size());
+  for_each_nonzero(system, [&](Gid i, Gid /*j*/, double value) { sums[i] += value; });
+  return sums;
+}
+
+}  // namespace caprock::cli

@@ -1,0 +1,45 @@
+// The processes of this run: those that a launcher started, or this one alone and without MPI,
+// which takes longer to start than a small system takes to solve.
+#pragma once
+
+#include <vector>
+
+#include "base/error.hpp"
+
+namespace caprock::cli {
+
+class Ranks {
+ public:
+  static Ranks of_this_run();
+  static Ranks alone() { return Ranks(false); }
+  ~Ranks();
+  Ranks(const Ranks&) = delete;
+  Ranks& operator=(const Ranks&) = delete;
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  bool first() const { return rank_ == 0; }
+  int create_solver(caprock_solver** solver) const;
+  // Ends the run if there are other ranks, which cannot be told.
+  void abandon(int exit_code) const;
+
+  // These are collective.
+  double max(double value) const;
+  double sum(double value) const;
+  // If `work` throws on any rank, all throw the Error of the lowest such rank.
+  void together(FunctionRef<void()> work) const;
+  // Calls take(values, count) on the first rank with each rank's values in turn. It must not throw.
+  void in_turn(const double* values, Gid count, FunctionRef<void(const double*, Gid)> take) const;
+
+ private:
+  explicit Ranks(bool mpi);
+
+  bool mpi_;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+// The exception being handled, as an Error.
+Error caught_error();
+
+}  // namespace caprock::cli
