@@ -35,12 +35,17 @@ Progress::Progress(const Comm& comm, Index size, const StoppingRule& rule, const
   // Zero is far better than such a guess, whose rounding alone would bar the tolerance.
   constexpr double kHopelessGuess = 1e8;
   if (!guessed || rhs_norm_ == 0 || !(residual_ < kHopelessGuess * rhs_norm_)) {
-    fill(n_, 0.0, x_);
-    copy(n_, b_, r_.data());
-    saved_ = Saved::zero;
-    saved_residual_ = residual_ = rhs_norm_;
+    start_from_zero();
   }
   history_.push_back(relative(residual_));
+}
+
+void Progress::start_from_zero() {
+  fill(n_, 0.0, x_);
+  copy(n_, b_, r_.data());
+  saved_ = Saved::zero;
+  saved_residual_ = zero_residual_ = residual_ =
+      iterations_ == 0 ? rhs_norm_ : rule_.norm(comm_, n_, b_);
 }
 
 double Progress::measure(const double* x, double* r) const {
@@ -62,7 +67,7 @@ void Progress::retarget(const Operator& a, const double* b, double target) {
   target_ = target;
   residual_ = measure(x_, r_.data());
   saved_ = Saved::zero;
-  saved_residual_ = rule_.norm(comm_, n_, b_);
+  saved_residual_ = zero_residual_ = rule_.norm(comm_, n_, b_);
 }
 
 bool Progress::accurate() const {
@@ -164,7 +169,8 @@ void Progress::measure_saved() {
   if (saved_ != Saved::estimated) return;
   trial_r_.resize(n_);
   saved_residual_ = measure(saved_x_.data(), trial_r_.data());
-  saved_ = Saved::measured;
+  saved_ = saved_residual_ < zero_residual_ ? Saved::measured : Saved::zero;
+  saved_residual_ = std::min(saved_residual_, zero_residual_);
 }
 
 // Puts the best iterate into x. An iteration that can go no further has converged if that is

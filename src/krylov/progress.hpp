@@ -35,6 +35,7 @@ class Progress final : Monitor {
   Stop run(const Run& run);
   // x += M^-1 r, and no more. x keeps it unless it is not finite.
   Stop apply_once(const Operator& preconditioner);
+  void start_from_zero();
   // Goes on from x, which may have been changed, with another system and target.
   void retarget(const Operator& a, const double* b, double target);
 
@@ -81,6 +82,7 @@ class Progress final : Monitor {
   double change_ = HUGE_VAL;
   Saved saved_ = Saved::nothing;
   double saved_residual_ = HUGE_VAL;
+  double zero_residual_ = HUGE_VAL;  // that of x = 0, where it counts as an iterate
   Gid iterations_ = 0;
   Gid applications_ = 0;
   std::vector<double> history_;

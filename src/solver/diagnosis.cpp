@@ -34,11 +34,7 @@ Ending ending(Stop stop) {
 int status_of(Stop stop) { return ending(stop).status; }
 const char* verb_for(Stop stop) { return ending(stop).verb; }
 
-bool at_rounding_level(const Matrix& a, const StoppingRule& rule, const Progress& progress,
-                       const double* x) {
-  // Above this, rounding matters only because a bad method has made x huge.
-  constexpr double kSmall = 1e-6;
-  if (progress.relative(progress.residual()) > kSmall) return false;
+double rounding_level(const Matrix& a, const StoppingRule& rule, const double* x) {
   const int b = a.block_size();
   const Array<double> ghosts = a.halo().fetched(x, b);
   Array<double> terms(a.unknowns(), 0.0);  // |A| |x|
@@ -51,7 +47,7 @@ bool at_rounding_level(const Matrix& a, const StoppingRule& rule, const Progress
       }
     }
   }
-  return progress.residual() <= 4 * DBL_EPSILON * rule.norm(a.comm(), a.unknowns(), terms.data());
+  return 4 * DBL_EPSILON * rule.norm(a.comm(), a.unknowns(), terms.data());
 }
 
 Index row_of_largest(const Matrix& a, const double* v) {

@@ -9,10 +9,9 @@ namespace caprock {
 int status_of(Stop stop);
 const char* verb_for(Stop stop);  // "diverged"
 
-// Whether a small residual is no more than the rounding of b - A x, so that no method can lower it.
-// Collective, like the next.
-bool at_rounding_level(const Matrix& a, const StoppingRule& rule, const Progress& progress,
-                       const double* x);
+// The norm below which b - A x may be mere rounding, which no method can lower. Collective, like
+// the next.
+double rounding_level(const Matrix& a, const StoppingRule& rule, const double* x);
 // The owned row with the largest entry of v over all ranks, or -1.
 Index row_of_largest(const Matrix& a, const double* v);
 

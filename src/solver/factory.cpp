@@ -59,7 +59,9 @@ class BuiltinFactory final : public Factory {
 }  // namespace
 
 const char* first_choice(const Matrix& a, const Topology& topology) {
-  return a.block_size() > 1 || topology.find_labels("kind") != nullptr ? "cpr" : "amg";
+  const bool labelled =
+      topology.find_labels("cell") != nullptr || topology.find_labels("kind") != nullptr;
+  return a.block_size() > 1 || labelled ? "cpr" : "amg";
 }
 
 const Factory& builtin_factory() {

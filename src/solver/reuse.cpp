@@ -10,7 +10,10 @@ namespace {
 
 constexpr Index kSampledRows = 512;
 constexpr double kDriftForRefresh = 0.1;  // coarse levels this far off correct by the wrong amount
-constexpr double kDriftForRebuild = 0.3;  // used only where no solve says how good the setup is
+constexpr double kDriftForRebuild = 0.3;  // the typical entry has nearly doubled or halved
+// The pace after a rebuild may have been that of a hard system. Counting this share of every solve
+// as lost tries a new setup now and then, at no more than that cost.
+constexpr double kAgeing = 0.02;
 
 std::vector<double> sample_diagonal(const Matrix& a) {
   const Size area = Size(a.block_size()) * a.block_size();
@@ -49,28 +52,39 @@ double Drift::since_mark(const Matrix& a) const {
   return sums[0] / std::max(sums[1], 1.0);
 }
 
+void ReusePolicy::Cure::take(const Matrix& a) {
+  pace = lost = 0;
+  drift.mark(a);
+}
+
+// Solves also slow down because the systems grow harder, which no setup can help.
+void ReusePolicy::Cure::judge(double before, double now) {
+  constexpr double kHelped = 0.8;
+  constexpr double kMostDistrust = 8;
+  pace = now;
+  if (before > 0) distrust = now < kHelped * before ? 1 : std::min(2 * distrust, kMostDistrust);
+}
+
 Reuse ReusePolicy::choose(const Matrix& a) const {
-  if (!observed_) {
-    return since_rebuild_.since_mark(a) > kDriftForRebuild ? Reuse::rebuilt : Reuse::refreshed;
-  }
-  if (lost_to_rebuild_ > std::max(work_.setup - work_.refresh_all, step_work_)) {
-    return Reuse::rebuilt;
-  }
-  const bool worth_it =
-      lost_to_refresh_ + step_work_ / 2 >= work_.refresh_all - work_.refresh_finest;
-  return worth_it || since_refresh_.since_mark(a) > kDriftForRefresh ? Reuse::refreshed
-                                                                     : Reuse::finest;
+  if (rebuild_.drift.since_mark(a) > kDriftForRebuild) return Reuse::rebuilt;
+  // A host with its own Krylov loop does not tell us how good the setup still is.
+  if (!observed_) return Reuse::refreshed;
+  const bool refresh_due = refresh_.lost + step_work_ / 2 >=
+                               refresh_.distrust * (work_.refresh_all - work_.refresh_finest) ||
+                           refresh_.drift.since_mark(a) > kDriftForRefresh;
+  const double otherwise = refresh_due ? work_.refresh_all : work_.refresh_finest;
+  const double price = std::max(work_.setup - otherwise, step_work_);
+  if (rebuild_.lost / rebuild_.distrust + ageing_ > price) return Reuse::rebuilt;
+  return refresh_due ? Reuse::refreshed : Reuse::finest;
 }
 
 void ReusePolicy::note(Reuse done, const Matrix& a, const Work& work) {
   last_ = done;
   observed_ = false;
-  if (done < Reuse::refreshed) return;
-  lost_to_refresh_ = refreshed_pace_ = 0;
-  since_refresh_.mark(a);
-  if (done < Reuse::rebuilt) return;
-  lost_to_rebuild_ = rebuilt_pace_ = 0;
-  since_rebuild_ = since_refresh_;
+  if (done >= Reuse::refreshed) refresh_.take(a);
+  if (done != Reuse::rebuilt) return;
+  rebuild_.take(a);
+  ageing_ = 0;
   const double product = 8.0 * static_cast<double>(a.value_count()) + 4.0 * a.entries();
   double most[] = {work.setup, work.refresh_all, work.refresh_finest,
                    work.apply, product,          8.0 * a.unknowns()};
@@ -85,25 +99,26 @@ void ReusePolicy::observe(double applications, double decades, int vector_passes
   observed_ = true;
   step_work_ = work_.apply + product_work_ + vector_passes * vector_work_;
   const double now = pace(applications, decades);
-  if (rebuilt_pace_ == 0) rebuilt_pace_ = now;
-  if (refreshed_pace_ == 0) refreshed_pace_ = now;
+  const double before = std::exchange(last_pace_, now);
+  if (refresh_.pace == 0) refresh_.judge(last_ == Reuse::rebuilt ? 0 : before, now);
+  if (rebuild_.pace == 0) rebuild_.judge(before, now);
   if (last_ == Reuse::rebuilt) return;
-  const double work_at_unit_pace = step_work_ * applications / now;
+  const double work = applications * step_work_;
   // Quick solves make up for slow ones, since the systems themselves differ.
-  const auto add = [&](double& lost, double slower) {
-    lost = std::max(0.0, lost + slower * work_at_unit_pace);
+  const auto add = [&](Cure& cure, double slower) {
+    cure.lost = std::max(0.0, cure.lost + slower / now * work);
   };
-  add(lost_to_refresh_, now - refreshed_pace_);
-  add(lost_to_rebuild_, std::min(now, refreshed_pace_) - rebuilt_pace_);
+  add(refresh_, now - refresh_.pace);
+  add(rebuild_, std::min(now, refresh_.pace) - rebuild_.pace);
+  ageing_ += kAgeing * work;
 }
 
 bool ReusePolicy::stale(double applications, double decades, double decades_to_go) const {
-  if (last_ == Reuse::rebuilt || rebuilt_pace_ == 0) return false;
+  if (last_ == Reuse::rebuilt || rebuild_.pace == 0) return false;
   // Krylov methods often start slowly, so judge only after the time for two decades.
-  if (applications < std::max(4.0, 2 * rebuilt_pace_)) return false;
-  const double slower = applications / std::max(decades, 0.5) - rebuilt_pace_;
-  constexpr double kMargin = 2;  // for a forecast from few iterations, and for the lost basis
-  return slower > rebuilt_pace_ && slower * decades_to_go * step_work_ > kMargin * work_.setup;
+  if (applications < std::max(4.0, 2 * rebuild_.pace)) return false;
+  const double slower = applications / std::max(decades, 0.5) - rebuild_.pace;
+  return slower > rebuild_.pace && slower * decades_to_go * step_work_ > work_.setup;
 }
 
 }  // namespace caprock

@@ -32,20 +32,27 @@ class ReusePolicy {
   bool stale(double applications, double decades, double decades_to_go) const;
 
  private:
+  // A way to make a setup good again. A pace is applications for each decade of the residual.
+  struct Cure {
+    double pace = 0;      // of the first solve after it; 0 until then
+    double lost = 0;      // work that it would have saved since
+    double distrust = 1;  // multiplies its price, and grows while it proves useless
+    Drift drift;
+
+    void take(const Matrix& a);
+    // After the first solve since take(); `before` is the pace of the last one until then.
+    void judge(double before, double now);
+  };
+
   Work work_;  // of the busiest rank
   double product_work_ = 0;
   double vector_work_ = 0;
-  double step_work_ = 0;
-  Drift since_rebuild_, since_refresh_;
-
+  double step_work_ = 0;  // of one application, with its share of the iteration
+  Cure rebuild_, refresh_;
+  double ageing_ = 0;
   Reuse last_ = Reuse::rebuilt;
+  double last_pace_ = 0;
   bool observed_ = false;  // a solve has run since last_
-  // Applications for each decade of the residual: 0 until known.
-  double rebuilt_pace_ = 0;
-  double refreshed_pace_ = 0;
-  // Work that a rebuild, or a whole refresh, would have saved since the last one.
-  double lost_to_rebuild_ = 0;
-  double lost_to_refresh_ = 0;
 };
 
 }  // namespace caprock

@@ -8,6 +8,9 @@
 namespace caprock {
 namespace {
 
+// Above this relative residual, rounding matters only where x has grown out of all proportion.
+constexpr double kSmallResidual = 1e-6;
+
 // Notices when the residual takes more than `window` iterations to fall by `factor`.
 struct PaceWatch {
   double factor;
@@ -125,11 +128,14 @@ class Solve {
       return true;
     }
     if (stop == Stop::limit) return false;
-    if (at_rounding_level(setup_.matrix(), rule_, progress_, scaled_.x)) {
+    const double rounding = rounding_level(setup_.matrix(), rule_, scaled_.x);
+    if (progress_.residual() <= std::min(rounding, kSmallResidual * progress_.rhs_norm())) {
       rounding_ = true;
       stop = Stop::stagnated;
       return false;
     }
+    // x has grown so large that its residual means nothing.
+    if (rounding > progress_.rhs_norm()) progress_.start_from_zero();
     if (may_rebuild()) {
       log_.write(1, text("the setup is stale after ", progress_.iterations(), " iterations"));
       setup_.rebuild();
@@ -145,7 +151,7 @@ class Solve {
       return true;
     }
     // If even the factorisation finds no solution, there is none.
-    if (setup_.ladder().at_direct() && progress_.relative(progress_.residual()) > 1e-6) {
+    if (setup_.ladder().at_direct() && progress_.relative(progress_.residual()) > kSmallResidual) {
       unsolvable_row_ =
           system_.row_name(row_of_largest(setup_.matrix(), progress_.residual_vector()));
     }

@@ -1,0 +1,16 @@
+add_library(caprock_implicit_model STATIC reservoir.f90 equations.f90 stepping.f90)
+set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
+file(MAKE_DIRECTORY ${modules})
+set_target_properties(caprock_implicit_model PROPERTIES Fortran_MODULE_DIRECTORY ${modules})
+target_include_directories(caprock_implicit_model PUBLIC ${modules})
+target_link_libraries(caprock_implicit_model PUBLIC Caprock::fortran MPI::MPI_Fortran)
+
+add_executable(caprock_implicit waterflood.f90)
+target_link_libraries(caprock_implicit PRIVATE caprock_implicit_model)
+
+if(CAPROCK_BUILD_TESTS)
+  add_executable(test_implicit check.f90)
+  target_link_libraries(test_implicit PRIVATE caprock_implicit_model)
+  caprock_add_run(implicit RANKS 1 3 COMMAND test_implicit)
+  caprock_add_run(implicit_example RANKS 2 COMMAND caprock_implicit 10 10 2 20)
+endif()

@@ -1,0 +1,1 @@
+caprock_add_gtest(conformance RANKS 1 3 SOURCES conformance_test.cpp property_test.cpp)
