@@ -86,6 +86,7 @@ TEST(Property, EveryDrawGivesTheDenseSolution) {
     Dice dice{std::mt19937(seed)};
     const Draw draw = draw_system(dice);
     const std::string options = text(draw_options(dice), " preconditioner=", draw.method);
+    if (!wanted(draw.method)) continue;
     SCOPED_TRACE(text("seed ", seed, ": ", options));
     Host host(draw.system, options, dice.among({Split::even, Split::uneven, Split::all_on_first}));
     if (draw.has_grid) host.set_grid();
@@ -100,6 +101,7 @@ TEST(Property, EveryDrawGivesTheDenseSolution) {
       const int status =
           (adjoint ? caprock_solve_transposed : caprock_solve)(host.solver, x.data(), x.data());
       EXPECT_EQ(status, CAPROCK_OK) << host.message();
+      if (status != CAPROCK_OK) break;
       x = gather(x);
       const auto size = contains(options, "norm=max") ? max_norm : norm;
       EXPECT_LE(size(minus(b, a * x)), 1.01e-10 * size(b));
