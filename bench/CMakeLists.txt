@@ -1,0 +1,8 @@
+# Built on request only, by bench/run. The peers' drivers are not here, so that the project's build
+# never looks for a peer.
+foreach(driver run_caprock run_layout run_generated)
+  add_executable(${driver} EXCLUDE_FROM_ALL ${driver}.c)
+  target_link_libraries(${driver} PRIVATE Caprock::caprock MPI::MPI_C m)
+endforeach()
+add_executable(run_kernels EXCLUDE_FROM_ALL run_kernels.cpp)
+target_link_libraries(run_kernels PRIVATE caprock_objects)

@@ -1,0 +1,141 @@
+"""Figures that compare Caprock with itself, or with the machine. Each prints a Markdown table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from cases import CASES
+from runner import (
+    Line,
+    Result,
+    driver,
+    fastest,
+    launch,
+    measure,
+    print_head,
+    print_row,
+    system_files,
+)
+
+CUBE = 24  # cells along each rank's cube in the weak-scaling run
+LATENCY, BANDWIDTH = 2e-6, 5e9  # of the network that the projection assumes
+PAPER_RANKS, PAPER_CELLS = 4096, 3e9  # Liu et al., example 7
+
+
+def refresh(repeat: int) -> None:
+    """The second setup on a pattern over the first."""
+    print_head("Case", "Method", "First setup", "`reuse=refresh`", "`reuse=auto`")
+    runs = (("spe10", "amg"), ("spe10", "msrsb"), ("spe10", "smg"))
+    for name, method in (*runs, ("norne", "cpr"), ("waterflood", "cpr")):
+        case, files = CASES[name], (system_files(name) * 2)[:2]
+        shape = [case.block_size, ",".join(map(str, case.grid if method == "smg" else (0, 0, 0)))]
+        first, later = math.inf, []
+        for reuse in ("refresh", "auto"):
+            options = f"preconditioner={method} reuse={reuse}"
+            command = [driver("caprock"), options, case.tolerance, *shape, *files]
+            rounds = [launch(command)[0] for _ in range(repeat)]
+            first = min(first, *(lines[0]["setup"] for lines in rounds))
+            later.append(min(lines[1]["setup"] for lines in rounds))
+        print_row(name, f"`{method}`", f"{first:.3g} s", *(f"{t / first:.2f}" for t in later))
+
+
+def kernels(repeat: int) -> None:
+    """Bandwidth as a share of a triad's."""
+    titles = {
+        "product": "Product",
+        "gauss_seidel": "Gauss-Seidel",
+        "triangular_solves": "ILU solves",
+    }
+    print_head("Case", "Triad", *titles.values())
+    for name in ("spe10", "waterflood", "norne"):
+        command = [driver("kernels"), CASES[name].block_size, system_files(name)[0]]
+        lines = [launch(command)[0][0] for _ in range(repeat)]
+        best = {key: max(line[key] for line in lines) for key in lines[0]}
+        shares = (f"{best[key] / best['triad']:.0%}" if key in best else "" for key in titles)
+        print_row(name, f"{best['triad']:.1f} GB/s", *shares)
+
+
+def size(repeat: int) -> None:
+    """One to ten million cells on one core."""
+    print_head("Cells", "Iterations", "Microseconds per cell", "Bytes per cell, host included")
+    for side in (100, 216):
+        runs = [launch([driver("generated"), "", 1, side]) for _ in range(repeat)]
+        (line,), megabytes = min(runs, key=lambda run: run[0][0]["seconds"])
+        cells = side**3
+        per_cell = f"{line['seconds'] / cells * 1e6:.2f}", f"{megabytes * 2**20 / cells:.0f}"
+        print_row(f"{cells:,}", f"{line['iterations']:.0f}", *per_cell)
+
+
+def on_layout(name: str, layout: str, ranks: int) -> Result:
+    case = CASES[name]
+    command = [driver("layout"), layout, case.tolerance, case.block_size, system_files(name)[0]]
+    return measure(command, case.tolerance, ranks)
+
+
+def layouts(_: int) -> None:
+    """Iterations on poor splits, and the quality of Caprock's own."""
+    splits = (("slabs", 1), ("slabs", 4), ("scattered", 4), ("slabs", 16), ("slabs", 64))
+    print_head("Case", *(f"{layout}, {ranks}" for layout, ranks in splits))
+    for name in ("ness", "norne"):
+        results = (on_layout(name, *split) for split in splits)
+        print_row(name, *(result.failure or result.iterations[0] for result in results))
+    (line,), _megabytes = launch([driver("layout"), "slabs", 0, 3, system_files("norne")[0], 16])
+    print_head("Norne in 16 parts", *line)
+    print_row("", *(f"{value:.3f}" for value in line.values()))
+
+
+def one_owner(repeat: int) -> None:
+    """All of SPE10 given on rank 0."""
+    rounds = [[on_layout("spe10", "first", ranks) for ranks in (1, 2)] for _ in range(repeat)]
+    one, two = (fastest(results).total for results in zip(*rounds, strict=True))
+    print_head("One rank", "Two ranks", "Ratio")
+    print_row(f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}")
+
+
+def projected_efficiency(runs: dict[int, Line]) -> float:
+    """The solve's time on one rank over that on the paper's 4,096; docs/scale.md has the model."""
+    cells = PAPER_CELLS / PAPER_RANKS
+    compute = runs[1]["solve_seconds"] / runs[1]["iterations"] * cells / CUBE**3
+
+    def extended(value: Callable[[Line], float], cube_ratio: float) -> float:
+        slope = max(0, value(runs[64]) - value(runs[8])) / math.log2(64 / 8)
+        return value(runs[64]) + slope * math.log2(PAPER_RANKS / 64 * cube_ratio)
+
+    messages = extended(lambda line: line["messages"] / line["iterations"], cells / CUBE**3)
+    volume = runs[64]["bytes"] / runs[64]["iterations"] * math.pow(cells / CUBE**3, 2 / 3)
+    reductions = runs[64]["reductions"] / runs[64]["iterations"]
+    step = compute + LATENCY * (messages + 2 * math.log2(PAPER_RANKS) * reductions)
+    step += volume / BANDWIDTH
+    iterations = extended(lambda line: line["iterations"], 1)
+    return runs[1]["iterations"] * compute / (iterations * step)
+
+
+def weak_scaling(_: int) -> None:
+    """Counts of the busiest rank. The ranks are oversubscribed, so only one rank is timed."""
+    titles = "Messages", "Kilobytes", "Reductions", "Peak MB", "Projected efficiency"
+    print_head("Method", "Ranks", "Iterations", *titles)
+    for method, block_size in (("amg", 1), ("cpr", 2), ("msrsb", 1), ("smg", 1)):
+        runs: dict[int, Line] = {}
+        for ranks in (1, 8, 27, 64):
+            command = [driver("generated"), f"preconditioner={method}", block_size, CUBE]
+            line = runs[ranks] = launch(command, ranks)[0][0]
+            counts = line["messages"], line["bytes"] / 1e3, line["reductions"]
+            print_row(
+                f"`{method}`",
+                ranks,
+                f"{line['iterations']:.0f}",
+                *(f"{count / line['iterations']:.0f}" for count in counts),
+                f"{line['peak_memory'] / 1e6:.1f}",
+                f"{projected_efficiency(runs):.0%}" if ranks == 64 else "",
+            )
+
+
+STUDIES: dict[str, Callable[[int], None]] = {
+    "refresh": refresh,
+    "kernels": kernels,
+    "size": size,
+    "layouts": layouts,
+    "one-owner": one_owner,
+    "weak-scaling": weak_scaling,
+}
