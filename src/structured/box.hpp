@@ -1,0 +1,82 @@
+// This rank's box of a grid that is cut along each axis, with one layer of ghost cells around it.
+//
+// Axis 0 runs along the lines and is contiguous in memory; it is never coarsened. Ghost cells
+// outside the grid hold zero in every array.
+#pragma once
+
+#include "linalg/cell_grid.hpp"
+
+namespace caprock::structured {
+
+struct Steps {
+  Index begin, end, step;
+  Index count() const { return std::max(0, (end - begin + step - 1) / step); }
+  Index operator[](Index m) const { return begin + m * step; }
+};
+
+// A choice of lines, by their local positions along axes 1 and 2.
+struct Lines {
+  Steps j, k;
+};
+
+using Axes = unsigned;  // one bit for each
+constexpr Axes kAllAxes = 7;
+
+class Box {
+ public:
+  // Along each axis, the first cell of each part and then the grid's extent.
+  using Cuts = std::array<std::vector<Index>, 3>;
+  // Cuts a grid among some or all of the ranks, with `least` cells or more for each.
+  static Cuts cut(const Triple& extent, int ranks, Gid least);
+
+  Box(Comm communicator, Cuts cuts);
+  // Keeps the cells whose global position along `axis` is even, each on its rank.
+  Box coarsened(int axis) const;
+  Box copy() const { return {comm, cuts_}; }
+
+  Index cells() const { return n[0] * n[1] * n[2]; }
+  Index line(Index j, Index k) const { return origin_ + j * stride[1] + k * stride[2]; }
+  Index shift(int offset) const;
+  int parts(int axis) const { return static_cast<int>(cuts_[axis].size()) - 1; }
+  bool split(int axis) const { return parts(axis) > 1 && extent[axis] > 1; }
+  int rank_along(int axis, int part) const;  // of the box in this one's row
+
+  Steps all(int axis) const { return {0, n[axis], 1}; }
+  Steps with_parity(int axis, int parity) const { return {(first[axis] + parity) % 2, n[axis], 2}; }
+  Lines all_lines() const { return {all(1), all(2)}; }
+  Lines lines_with_parity(int axis, int parity) const;
+
+  struct Home {
+    int rank;
+    Index slot;
+  };
+  Home locate(const Triple& cell) const;  // by global position
+  Triple cell_at(Index slot) const;
+
+  // body(j, k) for each line, threaded.
+  void for_lines(const Lines& lines, FunctionRef<void(Index, Index)> body) const;
+  // Fills the ghost cells of `x`, corners too, along `axes`; with axis 2 all planes must be given.
+  void exchange(double* x, Axes axes, Steps planes) const;
+  void exchange(double* x, Axes axes = kAllAxes) const { exchange(x, axes, all(2)); }
+  Array<double> zeros() const { return {Size(size), 0.0}; }
+
+  Comm comm;
+  Triple extent{};  // of the whole grid
+  Triple place{};   // of this box among the parts
+  Triple first{};
+  Triple n{};  // all zero if the box is empty
+  Triple stride{};
+  Index size = 0;  // of an array, with its ghost cells
+
+ private:
+  int part_of(int axis, Index position) const;
+  Index pad(int axis) const { return extent[axis] > 1 ? 1 : 0; }
+  void copy_face(double* x, int axis, Index at, Steps planes, double* buffer, bool pack) const;
+
+  Cuts cuts_;
+  Index origin_ = 0;
+  std::array<std::vector<Link>, 3> neighbours_;  // offset 0 is the lower one, 1 the upper
+  mutable Array<double> outgoing_, incoming_;
+};
+
+}  // namespace caprock::structured

@@ -1,0 +1,198 @@
+#include "structured/embedding.hpp"
+
+#include <cmath>
+
+namespace caprock::structured {
+namespace {
+
+CellGrid turned(CellGrid grid, const Triple& axes, Gid rows) {
+  const double volume = 1.0 * grid.extent[0] * grid.extent[1] * grid.extent[2];
+  if (volume > 50.0 * static_cast<double>(rows) + 1e5) {
+    fail(CAPROCK_ERROR_UNSUPPORTED, "smg works on the whole box around the cells, and ", rows,
+         " rows fill less than 2% of this one, ", grid.extent[0], " x ", grid.extent[1], " x ",
+         grid.extent[2], "; check the cells' positions, or use preconditioner=amg");
+  }
+  const auto turn = [&](const Triple& t) { return Triple{t[axes[0]], t[axes[1]], t[axes[2]]}; };
+  for (Triple& cell : grid.cells) cell = turn(cell);
+  grid.extent = turn(grid.extent);
+  const Offsets given = grid.offsets;
+  for (int o = 0; o < kOffsets; ++o) {
+    const Triple step{step_along(o, 0), step_along(o, 1), step_along(o, 2)};
+    grid.offsets[offset_between({}, turn(step))] = given[o];
+  }
+  return grid;
+}
+
+}  // namespace
+
+Embedding::Embedding(const Problem& problem, CellGrid grid, const Triple& axes)
+    : a_(problem.a),
+      symmetric_(problem.symmetric),
+      grid_(turned(std::move(grid), axes, a_.row_layout().global_size())),
+      box_(a_.comm(), Box::cut(grid_.extent, a_.comm().size(),
+                               problem.options.integer("min_rows_per_rank"))),
+      slot_(a_.rows()),
+      lone_(a_.local_columns()) {
+  place_rows();
+}
+
+template <class T>
+void Embedding::send(const T* outgoing, T* incoming, Size width) const {
+  a_.comm().start_exchange(sends_, outgoing, receives_, incoming, width * sizeof(T));
+  a_.comm().finish_exchange();
+}
+
+void Embedding::place_rows() {
+  const Comm& comm = a_.comm();
+  std::map<int, std::vector<Index>> leaving;
+  for (Index i = 0; i < a_.rows(); ++i) {
+    const Box::Home home = is_cell(grid_.cells[i])
+                               ? box_.locate(grid_.cells[i])
+                               : Box::Home{comm.rank(), box_.size + extra_rows_++};
+    slot_[i] = home.rank == comm.rank() ? home.slot : kElsewhere;
+    if (home.rank != comm.rank()) leaving[home.rank].push_back(i);
+  }
+  Array<Index> slots;
+  for (const auto& [rank, rows] : leaving) {
+    sends_.push_back({rank, static_cast<Index>(slots.size()), static_cast<Index>(rows.size())});
+    for (const Index i : rows) {
+      leaving_.push_back(i);
+      slots.push_back(box_.locate(grid_.cells[i]).slot);
+    }
+  }
+  receives_ = comm.matching_receives(sends_);
+  arrived_slot_.resize(receives_.empty() ? 0 : receives_.back().offset + receives_.back().count);
+  send(slots.data(), arrived_slot_.data(), 1);
+  outgoing_.resize(leaving_.size());
+  incoming_.resize(arrived_slot_.size());
+
+  Array<char> taken(Size(box_.size) + extra_rows_, 0);
+  for (const Array<Index>* list : {&slot_, &arrived_slot_}) {
+    for (const Index slot : *list) {
+      if (slot == kElsewhere || std::exchange(taken[slot], 1) == 0) continue;
+      fail(CAPROCK_ERROR_TOPOLOGY, "smg takes one row for each cell, and two rows have the same ",
+           "i, j and k; leave all but one without a position, or use preconditioner=amg");
+    }
+  }
+}
+
+std::unique_ptr<StencilArrays> Embedding::empty_stencil() const {
+  return std::make_unique<StencilArrays>(box_.copy(), grid_.offsets, symmetric_);
+}
+
+void Embedding::find_lone_rows() {
+  parallel_for(a_.rows(), [&](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      Index k = a_.start()[i];
+      while (k < a_.start()[i + 1] && (a_.column()[k] == i || a_.value()[k] == 0)) ++k;
+      lone_[i] = static_cast<char>(k == a_.start()[i + 1]);
+    }
+  });
+  a_.halo().fetch(lone_.data(), lone_.data() + a_.rows());
+  lone_rows_.resize(0);
+  for (Index i = 0; i < a_.rows(); ++i) {
+    if (lone_[i] == 0) continue;
+    const Index k = a_.find(i, i);
+    lone_rows_.push_back({i, k >= 0 && a_.value()[k] != 0 ? 1 / a_.value()[k] : 0, 0});
+  }
+}
+
+Array<Gid> Embedding::column_ids(const Layout& layout) const {
+  Array<Gid> ids(a_.local_columns());
+  for (Index i = 0; i < a_.rows(); ++i) ids[i] = layout.first() + slot_[i];
+  for (const Index i : leaving_) {
+    const Box::Home home = box_.locate(grid_.cells[i]);
+    ids[i] = layout.starts()[home.rank] + home.slot;
+  }
+  a_.halo().fetch(ids.data(), ids.data() + a_.rows());
+  return ids;
+}
+
+Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, double scale) {
+  find_lone_rows();
+  const Array<Gid> ids = irregular() ? column_ids(*layout) : Array<Gid>();
+  const std::vector<int>& stored = stencil.stored();
+  const Size width = stored.size();
+  // Writes the stored coefficients of row i to `out`, and the rest of the row to `outside`.
+  const auto split_row = [&](Index i, double* out, Array<Triplet>& outside) {
+    double row[kOffsets];
+    for (const int offset : stored) row[offset] = 0;
+    double inside_sum = 0;
+    double outside_sum = 0;
+    const Triple cell = grid_.cells[i];
+    for (Index k = a_.start()[i], end = lone_[i] != 0 ? k : a_.start()[i + 1]; k < end; ++k) {
+      const Index j = a_.column()[k];
+      const double value = scale * a_.value()[k];
+      if (lone_[j] != 0 || value == 0) continue;
+      const int offset = is_cell(cell) ? offset_between(cell, grid_.cells[j]) : -1;
+      if (offset >= 0) {
+        inside_sum += row[offset] = value;
+      } else {
+        outside_sum += value;
+        outside.push_back({ids[i], ids[j], value});
+      }
+    }
+    if (outside_sum != 0 && is_cell(cell)) {
+      // The remainder's share of the diagonal, but never so much that the stencil loses dominance.
+      const double sign = std::copysign(1.0, row[kCentre]);
+      const double share = sign * std::min(-sign * outside_sum, std::max(sign * inside_sum, 0.0));
+      row[kCentre] -= share;
+      outside.push_back({ids[i], ids[i], share});
+    }
+    for (Size c = 0; c < width; ++c) out[c] = row[stored[c]];
+  };
+  const auto put = [&](Index slot, const double* row) {
+    for (Size c = 0; c < width && slot < box_.size; ++c) stencil.values(stored[c])[slot] = row[c];
+  };
+
+  const int parts = part_count(a_.rows());
+  std::vector<Array<Triplet>> outside(parts);
+  for_each_part(parts, [&](int part) {
+    const Range rows = part_range(a_.rows(), parts, part);
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      if (slot_[i] == kElsewhere) continue;
+      double row[kOffsets];
+      split_row(i, row, outside[part]);
+      put(slot_[i], row);
+    }
+  });
+  Array<double> leaving(leaving_.size() * width);
+  Array<double> arrived(arrived_slot_.size() * width);
+  for (Size m = 0; m < leaving_.size(); ++m) split_row(leaving_[m], &leaving[m * width], outside[0]);
+  send(leaving.data(), arrived.data(), width);
+  for (Size m = 0; m < arrived_slot_.size(); ++m) put(arrived_slot_[m], &arrived[m * width]);
+  stencil.exchange();
+  for (int part = 1; part < parts; ++part) {
+    for (const Triplet& entry : outside[part]) outside[0].push_back(entry);
+  }
+  return std::move(outside[0]);
+}
+
+void Embedding::load(const double* r, double* b) const {
+  for (LoneRow& lone : lone_rows_) lone.solution = lone.inverse * r[lone.row];
+  const auto value = [&](Index i) { return lone_[i] != 0 ? 0 : r[i]; };
+  for (Size m = 0; m < leaving_.size(); ++m) outgoing_[m] = value(leaving_[m]);
+  a_.comm().start_exchange(sends_, outgoing_.data(), receives_, incoming_.data(), sizeof(double));
+  parallel_for(a_.rows(), [&](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      if (slot_[i] != kElsewhere) b[slot_[i]] = value(i);
+    }
+  });
+  a_.comm().finish_exchange();
+  for (Size m = 0; m < arrived_slot_.size(); ++m) b[arrived_slot_[m]] = incoming_[m];
+}
+
+void Embedding::store(const double* x, double scale, double* z) const {
+  for (Size m = 0; m < arrived_slot_.size(); ++m) incoming_[m] = scale * x[arrived_slot_[m]];
+  a_.comm().start_exchange(receives_, incoming_.data(), sends_, outgoing_.data(), sizeof(double));
+  parallel_for(a_.rows(), [&](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      if (slot_[i] != kElsewhere) z[i] = scale * x[slot_[i]];
+    }
+  });
+  a_.comm().finish_exchange();
+  for (Size m = 0; m < leaving_.size(); ++m) z[leaving_[m]] = outgoing_[m];
+  for (const LoneRow& lone : lone_rows_) z[lone.row] = lone.solution;
+}
+
+}  // namespace caprock::structured

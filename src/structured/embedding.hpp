@@ -1,0 +1,52 @@
+// Moves the host's rows, however they are split, into the boxes of the finest level and back.
+#pragma once
+
+#include "linalg/triplets.hpp"
+#include "structured/stencil.hpp"
+
+namespace caprock::structured {
+
+// Cells that the host does not have, and rows that couple to nothing, are empty rows of the stencil.
+// Unlike an identity row, an empty one does not hold back the coarse cell in its place.
+class Embedding {
+ public:
+  // Axis n of the boxes is the host's axes[n]. Collective, as is all that follows.
+  Embedding(const Problem& problem, CellGrid grid, const Triple& axes);
+
+  std::unique_ptr<StencilArrays> empty_stencil() const;
+  bool irregular() const { return grid_.irregular; }
+  Index extra_rows() const { return extra_rows_; }
+
+  // Writes scale * A to the stencil, and returns the remainder, in the numbers of `layout`.
+  Array<Triplet> fill(StencilArrays& stencil, const Layout* layout, double scale);
+  void load(const double* r, double* b) const;
+  void store(const double* x, double scale, double* z) const;
+
+ private:
+  static constexpr Index kElsewhere = -1;
+  void place_rows();
+  void find_lone_rows();
+  Array<Gid> column_ids(const Layout& layout) const;
+  template <class T>
+  void send(const T* outgoing, T* incoming, Size width) const;
+
+  const Matrix& a_;
+  bool symmetric_;
+  CellGrid grid_;  // turned to the boxes' axes
+  Box box_;
+  Index extra_rows_ = 0;
+  Array<Index> slot_;          // of each row
+  Array<Index> leaving_;       // the rows whose slot is on another rank
+  Array<Index> arrived_slot_;  // of other ranks' rows
+  std::vector<Link> sends_, receives_;
+  mutable Array<double> outgoing_, incoming_;
+
+  struct LoneRow {
+    Index row;
+    double inverse, solution;
+  };
+  Array<char> lone_;  // for each local column
+  mutable Array<LoneRow> lone_rows_;
+};
+
+}  // namespace caprock::structured

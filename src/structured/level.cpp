@@ -1,0 +1,111 @@
+#include "structured/level.hpp"
+
+#include "structured/line_relaxation.hpp"
+#include "structured/plane_relaxation.hpp"
+
+namespace caprock::structured {
+namespace {
+
+// A vector's ghost cells are only a cache, which even a reader fills.
+double* with_ghosts(const double* x) { return const_cast<double*>(x); }
+
+}  // namespace
+
+StencilLevel::StencilLevel(std::unique_ptr<StencilArrays> arrays, int axis,
+                           const LevelSettings& settings)
+    : arrays_(std::move(arrays)),
+      axis_(axis),
+      planes_(settings.planes && axis == 2),
+      extra_rows_(settings.extra_rows) {
+  Stencil relaxed = arrays_->view();
+  if (settings.irregular) {
+    relaxed = relaxed.with_diagonal(remainder_.emplace(relaxed, extra_rows_).relaxed_diagonal());
+  }
+  relaxation_ =
+      planes_ ? make_plane_relaxation(relaxed) : std::make_unique<LineRelaxation>(relaxed, axis);
+  if (settings.irregular || settings.full_cycle) spare_ = Array<double>(size(), 0.0);
+}
+
+std::unique_ptr<StencilArrays> StencilLevel::empty_coarse_stencil() const {
+  return coarse_arrays(arrays_->view(), axis_);
+}
+
+void StencilLevel::factorise(const Array<Triplet>& outside) {
+  if (remainder_) remainder_->set(outside);
+  relaxation_->factorise();
+}
+
+Array<Triplet> StencilLevel::coarsen() {
+  transfer_ = {};
+  transfer_ = relaxation_->transfer(arrays_->view(), axis_);
+  transfer_.galerkin_product(arrays_->view(), next_->arrays());
+  if (!remainder_) return {};
+  return remainder_->galerkin_product(transfer_, *next_->remainder());
+}
+
+double StencilLevel::entries() const {
+  return 1.0 * box().cells() * arrays_->view().count() + (remainder_ ? remainder_->entries() : 0);
+}
+
+Work StencilLevel::work() const {
+  const double smoother = (planes_ ? 900.0 : 250.0) * box().cells();
+  const double values = smoother + (planes_ ? 500.0 : 200.0) * box().cells() + 30 * entries();
+  return {2 * values, values, smoother, (planes_ ? 500.0 : 120.0) * box().cells() + 16 * entries()};
+}
+
+void StencilLevel::descend(const double* b, double* x, double* scratch, double* coarse_b) const {
+  relaxation_->presmooth(b, x, scratch);
+  if (remainder_) {
+    std::fill_n(x + box().size, extra_rows_, 0.0);
+    remainder_->relax_extra_rows(b, x);
+    for (Index slot = box().size; slot < size(); ++slot) {
+      scratch[slot] = b[slot] - remainder_->relaxed_diagonal()[slot] * x[slot];
+    }
+    remainder_->subtract_lagged(x, scratch);
+  }
+  restrict_to(scratch, coarse_b);
+}
+
+void StencilLevel::ascend(const double* b, double* x, double* scratch,
+                          const double* coarse_x) const {
+  prolong(coarse_x, x, scratch);
+  if (axis_ == kLast) return;  // it is solved, one way or the other
+  if (remainder_) {
+    std::copy_n(b, size(), spare_.data());
+    remainder_->subtract_lagged(x, spare_.data());
+    b = spare_.data();
+    remainder_->relax_extra_rows(b, x);
+  }
+  relaxation_->postsmooth(b, x, scratch);
+}
+
+void StencilLevel::residual(const double* b, const double* x, double* r) const {
+  box().exchange(with_ghosts(x));
+  arrays_->view().residual(box().all_lines(), b, x, r);
+  std::copy_n(b + box().size, extra_rows_, r + box().size);
+  if (remainder_) remainder_->subtract(x, r);
+}
+
+void StencilLevel::restrict_to(const double* r, double* coarse_r) const {
+  if (axis_ == kLast) {
+    if (remainder_) std::copy_n(r, size(), coarse_r);
+    return;
+  }
+  transfer_.restrict_to(box(), next_->box(), with_ghosts(r), coarse_r);
+  std::copy_n(r + box().size, extra_rows_, coarse_r + next_->box().size);
+}
+
+void StencilLevel::add_prolonged(const double* coarse_x, double* x) const {
+  prolong(coarse_x, x, spare_.data());
+}
+
+void StencilLevel::prolong(const double* coarse_x, double* x, double* scratch) const {
+  if (axis_ == kLast) {
+    for (Index slot = 0; remainder_ && slot < size(); ++slot) x[slot] += coarse_x[slot];
+    return;
+  }
+  transfer_.add_prolonged(box(), next_->box(), coarse_x, x, scratch);
+  for (Index m = 0; m < extra_rows_; ++m) x[box().size + m] += coarse_x[next_->box().size + m];
+}
+
+}  // namespace caprock::structured

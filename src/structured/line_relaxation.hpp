@@ -1,0 +1,41 @@
+#pragma once
+
+#include "structured/relaxation.hpp"
+#include "structured/tridiagonal.hpp"
+
+namespace caprock::structured {
+
+// Red-black line Gauss-Seidel; four colours where lines are coupled along both other axes. The lines
+// that stay when `axis` is coarsened come first.
+class LineRelaxation final : public Relaxation {
+ public:
+  LineRelaxation(const Stencil& a, int axis);
+
+  void factorise() override;
+  void presmooth(const double* b, double* x, double* r) const override;
+  void postsmooth(const double* b, double* x, double* scratch) const override;
+  Transfer transfer(const Stencil& a, int axis) override { return line_transfer(a, axis); }
+
+  // The two sweeps in some planes alone, if the planes are not coupled. `forward` starts from zero.
+  void forward(const double* b, double* x, Steps planes) const;
+  void backward(const double* b, double* x, Steps planes) const;
+  // After `forward`, the residual of the first colour is minus these terms.
+  const Stencil& left_by_first_colour() const { return colours_[0].later; }
+  void transpose();
+
+ private:
+  struct Colour {
+    int j_parity, k_parity;  // the second is -1 where planes are not coupled
+    Stencil earlier, later;  // the couplings to the colours before and after it
+  };
+  void sort_terms();
+  Lines lines_of(const Colour& colour, Steps planes) const;
+
+  Stencil a_;
+  Stencil between_lines_;
+  Axes coupled_;
+  std::vector<Colour> colours_;
+  Tridiagonals lines_;
+};
+
+}  // namespace caprock::structured

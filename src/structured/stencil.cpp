@@ -1,0 +1,131 @@
+#include "structured/stencil.hpp"
+
+namespace caprock::structured {
+namespace {
+
+struct LineProduct {
+  const double* a[kOffsets];
+  const double* x[kOffsets];
+  int count;
+  const double* b;
+
+  // The sums stay in registers while the terms go by.
+  template <int kVectors>
+  void subtract(Index i, double* out) const {
+    Lanes sum[kVectors] = {};
+    if (b != nullptr) {
+      for (int v = 0; v < kVectors; ++v) sum[v] = lanes_at(b + i + v * kLanes);
+    }
+    for (int t = 0; t < count; ++t) {
+      for (int v = 0; v < kVectors; ++v) {
+        sum[v] -= lanes_at(a[t] + i + v * kLanes) * lanes_at(x[t] + i + v * kLanes);
+      }
+    }
+    for (int v = 0; v < kVectors; ++v) lanes_at(out + v * kLanes) = sum[v];
+  }
+
+  void subtract_line(Index n, double* out) const {
+    if (n < kLanes) {
+      for (Index i = 0; i < n; ++i) {
+        double sum = b != nullptr ? b[i] : 0;
+        for (int t = 0; t < count; ++t) sum -= a[t][i] * x[t][i];
+        out[i] = sum;
+      }
+      return;
+    }
+    // The last vector may overlap the one before, so it is read before anything is written.
+    double last[kLanes];
+    subtract<1>(n - kLanes, last);
+    Index i = 0;
+    for (; i + 4 * kLanes <= n; i += 4 * kLanes) subtract<4>(i, out + i);
+    for (; i + kLanes < n; i += kLanes) subtract<1>(i, out + i);
+    lanes_at(out + n - kLanes) = lanes_at(last);
+  }
+};
+
+}  // namespace
+
+const Stencil::Term* Stencil::find(int offset) const {
+  for (const Term& term : *this) {
+    if (term.offset == offset) return &term;
+  }
+  return nullptr;
+}
+
+Axes Stencil::axes() const {
+  Axes axes = 0;
+  for (const Term& term : *this) {
+    for (int axis = 0; axis < 3; ++axis) axes |= step_along(term.offset, axis) != 0 ? 1 << axis : 0;
+  }
+  return axes;
+}
+
+Stencil Stencil::where(FunctionRef<bool(int)> keep_offset) const {
+  Stencil part(*box_, symmetric_);
+  for (const Term& term : *this) {
+    if (keep_offset(term.offset)) part.add(term);
+  }
+  return part;
+}
+
+Stencil Stencil::with_step(int axis, int step) const {
+  return where([=](int offset) { return step_along(offset, axis) == step; });
+}
+
+Stencil Stencil::with_diagonal(const double* diagonal) const {
+  Stencil changed = where([](int offset) { return offset != kCentre; });
+  changed.add({diagonal, 0, 0, kCentre});
+  return changed;
+}
+
+Stencil Stencil::transposed() const {
+  Stencil transpose(*box_, symmetric_);
+  for (const Term& term : *this) {
+    transpose.add({term.values, term.read_shift - term.shift, -term.shift, 2 * kCentre - term.offset});
+  }
+  return transpose;
+}
+
+void Stencil::subtract(Index slot, const double* b, const double* x, double* out) const {
+  LineProduct product;
+  product.count = count_;
+  product.b = b;
+  for (int t = 0; t < count_; ++t) {
+    product.a[t] = terms_[t].from(slot);
+    product.x[t] = x + (slot + terms_[t].shift);
+  }
+  vectorised([&product, n = box_->n[0], out] { product.subtract_line(n, out); });
+}
+
+void Stencil::residual(const Lines& lines, const double* b, const double* x, double* r) const {
+  box_->for_lines(lines, [&](Index j, Index k) {
+    const Index slot = box_->line(j, k);
+    subtract(slot, b != nullptr ? b + slot : nullptr, x, r + slot);
+  });
+}
+
+StencilArrays::StencilArrays(Box box, const Offsets& offsets, bool symmetric)
+    : box_(std::move(box)), view_(box_, symmetric) {
+  for (int offset = kOffsets - 1; offset >= 0; --offset) {
+    const int opposite = 2 * kCentre - offset;
+    bool present = offsets[offset] || offsets[opposite] || offset == kCentre;
+    for (int axis = 0; axis < 3; ++axis) {
+      present = present && (box_.extent[axis] > 1 || step_along(offset, axis) == 0);
+    }
+    if (!present) continue;
+    const Index shift = box_.shift(offset);
+    if (symmetric && offset < kCentre) {
+      view_.add({values(opposite), shift, shift, offset});
+    } else {
+      values_[offset] = box_.zeros();
+      stored_.push_back(offset);
+      view_.add({values(offset), 0, shift, offset});
+    }
+  }
+}
+
+void StencilArrays::exchange() {
+  for (const int offset : stored_) box_.exchange(values(offset));
+}
+
+}  // namespace caprock::structured

@@ -1,0 +1,43 @@
+// Semicoarsening along one axis: the weights, the transfers and the Galerkin product.
+#pragma once
+
+#include "structured/stencil.hpp"
+
+namespace caprock::structured {
+
+// For each cell at an odd position, its share of the coarse cell below it and of the one above.
+using Weights = std::array<Array<double>, 2>;
+
+// Weights from a solver for the odd planes or lines: solve(r, e) is about e = block^-1 r, where
+// `block` holds the couplings within them.
+Weights solve_for_weights(const Stencil& a, int axis, const Stencil& block,
+                          FunctionRef<void(const double*, double*)> solve);
+// Weights from line solves. Couplings along the third axis are summed into the line.
+Weights line_weights(const Stencil& a, int axis);
+
+struct Transfer {
+  const Weights& restriction() const { return symmetric ? prolongation : left; }
+
+  // The ghost cells of `r` and all of `scratch` are overwritten.
+  void restrict_to(const Box& fine, const Box& coarse, double* r, double* coarse_r) const;
+  void add_prolonged(const Box& fine, const Box& coarse, const double* coarse_x, double* x,
+                     double* scratch) const;
+  void galerkin_product(const Stencil& a, StencilArrays& coarse) const;
+
+  int axis = 1;
+  bool symmetric = true;
+  Weights prolongation;
+  Weights left;  // the weights of the transpose, unless the matrix is symmetric
+};
+
+// Weights for `a` and, where it differs, for its transpose.
+Transfer line_transfer(const Stencil& a, int axis);
+
+// Empty arrays for the Galerkin product of `a`.
+std::unique_ptr<StencilArrays> coarse_arrays(const Stencil& a, int axis);
+
+// body(slot of the fine line, slot of the coarse line) for the coarse lines in these coarse planes.
+void for_coarse_lines(const Box& fine, const Box& coarse, int axis, Steps planes,
+                      FunctionRef<void(Index, Index)> body);
+
+}  // namespace caprock::structured

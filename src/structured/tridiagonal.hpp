@@ -1,0 +1,38 @@
+// The tridiagonal systems along the lines of a Box, four lines to a vector.
+#pragma once
+
+#include "structured/stencil.hpp"
+
+namespace caprock::structured {
+
+// Every choice of lines given to it must take every second line along axis 1.
+class Tridiagonals {
+ public:
+  Tridiagonals(const Box& box, bool symmetric);
+
+  // Factorises the couplings of `a` within these lines. A pivot that is lost in the rounding of
+  // `magnitude`, a cell's diagonal, gives its unknown zero: that solves a consistent singular line.
+  void factorise(const Lines& lines, const Stencil& a, const double* magnitude);
+  // Calls prepare(slot) for each line, to write its right-hand side to x, and solves in place.
+  void solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare) const;
+  void transpose() { std::swap(lower_, upper_); }
+
+ private:
+  struct Batch;
+  void for_batches(const Lines& lines, FunctionRef<void(const Batch&)> body) const;
+  Size message_size(const Lines& lines) const;
+  void pass_on(const std::vector<Link>& to, const std::vector<Link>& from, double* ends,
+               Size message) const;
+
+  const Box& box_;
+  Index first_half_;  // batches of a plane that hold its local lines 0, 2, 4...
+  Index per_plane_;
+  Array<double> inverse_, multipliers_[2];
+  double* lower_;
+  double* upper_;
+  // The other ranks on these lines, and a message from each of them and from this one.
+  std::vector<Link> to_earlier_, to_later_, from_earlier_, from_later_;
+  mutable Array<double> forward_ends_, backward_ends_;
+};
+
+}  // namespace caprock::structured
