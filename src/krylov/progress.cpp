@@ -1,5 +1,6 @@
 #include "krylov/progress.hpp"
 
+#include "krylov/interface_cg.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -127,8 +128,12 @@ Stop Progress::run_once(const Run& run) {
   const Counted preconditioner(run.preconditioner, applications_);
   const auto restart =
       static_cast<int>(std::min<Gid>(run.restart, rule_.max_iterations - iterations_));
-  const bool sound = run.method.run(
-      {comm_, n_, *a_, preconditioner, r_.data(), x_, *this, restart, run.definite_only});
+  const KrylovTask task{comm_, n_,    *a_,     preconditioner,   r_.data(),
+                        x_,    *this, restart, run.definite_only};
+  const auto* condensed = dynamic_cast<const Condensed*>(&run.preconditioner);
+  const bool sound = condensed != nullptr && run.method.name == kCg.name
+                         ? interface_conjugate_gradients(task, *condensed, applications_)
+                         : run.method.run(task);
   const double claimed = std::exchange(residual_, measure(x_, r_.data()));
   if (!std::isfinite(residual_) && asked_ != Stop::cancelled) return Stop::breakdown;
   // An observer's consent holds only if the residual that it was shown was about true.

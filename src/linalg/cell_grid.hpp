@@ -39,7 +39,8 @@ struct CellGrid {
   std::array<bool, kOffsets> offsets{};  // those that the pattern holds on any rank
   bool irregular = false;                // some row is no cell, or some entry joins no neighbours
   std::array<double, 3> strength{};      // the mean of log2 |coupling| along each axis
-  // For each axis, the standard deviation of log2 of the ratio of the couplings along the other two.
+  // For each axis, the standard deviation of log2 of the ratio of the couplings along the other
+  // two.
   std::array<double, 3> spread{};
 };
 

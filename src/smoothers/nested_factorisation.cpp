@@ -1,5 +1,6 @@
 // Nested factorisation (Appleyard and Cheshire 1983). With L_1, L_2 and L_3 the couplings to
-// earlier cells of a line, earlier lines of a plane and earlier planes, and U_d those to later ones,
+// earlier cells of a line, earlier lines of a plane and earlier planes, and U_d those to later
+// ones,
 //   M_0 = G,   M_d = (M_(d-1) + L_d) M_(d-1)^-1 (M_(d-1) + U_d),   M = M_3,
 //   G = D - sum over d of colsum(L_d M_(d-1)^-1 U_d).
 // The error's columns sum to zero, so that M keeps the material balance. The formulas hold for
@@ -18,7 +19,8 @@ namespace {
 
 constexpr int kDepths = 3;
 
-// The cells in nested order. A unit of depth 0 is a cell, of 1 a line, of 2 a plane, of 3 the whole.
+// The cells in nested order. A unit of depth 0 is a cell, of 1 a line, of 2 a plane, of 3 the
+// whole.
 struct Nesting {
   Nesting(const CellGrid& grid, Index rows) : row(rows), place(rows), unit_of(rows) {
     const Triple axes = grid.strongest_first();

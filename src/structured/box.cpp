@@ -7,7 +7,8 @@ namespace caprock::structured {
 Box::Cuts Box::cut(const Triple& extent, int ranks, Gid least) {
   const double cells = 1.0 * extent[0] * extent[1] * extent[2];
   const auto most = static_cast<int>(std::clamp<double>(cells / std::max<Gid>(least, 1), 1, ranks));
-  // What a cell on a cut costs, in cells. Cut lines are swept twice, and cut planes talk most often.
+  // What a cell on a cut costs, in cells. Cut lines are swept twice, and cut planes talk most
+  // often.
   constexpr double kCutCost[3] = {4, 1, 0.5};
   Triple best{1, 1, 1};
   double least_cost = HUGE_VAL;
@@ -149,10 +150,10 @@ void Box::exchange(double* x, Axes axes, Steps planes) const {
   for (int axis = 0; axis < 3; ++axis) {
     if (!split(axis) || (axes >> axis & 1) == 0) continue;
     const std::vector<Link>& links = neighbours_[axis];
-    const Size face = links.empty()  ? 0
-                      : axis == 2    ? Size(stride[2])
-                      : axis == 1    ? Size(stride[1]) * planes.count()
-                                     : Size(n[1]) * planes.count();
+    const Size face = links.empty() ? 0
+                      : axis == 2   ? Size(stride[2])
+                      : axis == 1   ? Size(stride[1]) * planes.count()
+                                    : Size(n[1]) * planes.count();
     for (const Link& link : links) {
       copy_face(x, axis, link.offset * (n[axis] - 1), planes, outgoing_.data() + link.offset * face,
                 true);

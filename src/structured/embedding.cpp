@@ -29,8 +29,8 @@ Embedding::Embedding(const Problem& problem, CellGrid grid, const Triple& axes)
     : a_(problem.a),
       symmetric_(problem.symmetric),
       grid_(turned(std::move(grid), axes, a_.row_layout().global_size())),
-      box_(a_.comm(), Box::cut(grid_.extent, a_.comm().size(),
-                               problem.options.integer("min_rows_per_rank"))),
+      box_(a_.comm(),
+           Box::cut(grid_.extent, a_.comm().size(), problem.options.integer("min_rows_per_rank"))),
       slot_(a_.rows()),
       lone_(a_.local_columns()) {
   place_rows();
@@ -158,7 +158,8 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
   });
   Array<double> leaving(leaving_.size() * width);
   Array<double> arrived(arrived_slot_.size() * width);
-  for (Size m = 0; m < leaving_.size(); ++m) split_row(leaving_[m], &leaving[m * width], outside[0]);
+  for (Size m = 0; m < leaving_.size(); ++m)
+    split_row(leaving_[m], &leaving[m * width], outside[0]);
   send(leaving.data(), arrived.data(), width);
   for (Size m = 0; m < arrived_slot_.size(); ++m) put(arrived_slot_[m], &arrived[m * width]);
   stencil.exchange();

@@ -6,8 +6,8 @@
 
 namespace caprock::structured {
 
-// Cells that the host does not have, and rows that couple to nothing, are empty rows of the stencil.
-// Unlike an identity row, an empty one does not hold back the coarse cell in its place.
+// Cells that the host does not have, and rows that couple to nothing, are empty rows of the
+// stencil. Unlike an identity row, an empty one does not hold back the coarse cell in its place.
 class Embedding {
  public:
   // Axis n of the boxes is the host's axes[n]. Collective, as is all that follows.

@@ -15,7 +15,6 @@ LineRelaxation::LineRelaxation(const Stencil& a, int axis)
   } else {
     colours_ = {colour(0, 0), colour(1, 0), colour(0, 1), colour(1, 1)};
   }
-  if (getenv("RB") && colours_.size() == 4) colours_ = {colours_[0], colours_[3], colours_[1], colours_[2]};
   sort_terms();
 }
 

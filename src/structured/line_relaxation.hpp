@@ -5,8 +5,8 @@
 
 namespace caprock::structured {
 
-// Red-black line Gauss-Seidel; four colours where lines are coupled along both other axes. The lines
-// that stay when `axis` is coarsened come first.
+// Red-black line Gauss-Seidel; four colours where lines are coupled along both other axes. The
+// lines that stay when `axis` is coarsened come first.
 class LineRelaxation final : public Relaxation {
  public:
   LineRelaxation(const Stencil& a, int axis);

@@ -72,7 +72,8 @@ Array<Triplet> Remainder::coarsen_rows(const Array<Triplet>& own, int axis, cons
   return product;
 }
 
-Array<Triplet> Remainder::galerkin_product(const Transfer& transfer, const Remainder& coarse) const {
+Array<Triplet> Remainder::galerkin_product(const Transfer& transfer,
+                                           const Remainder& coarse) const {
   const Array<Triplet> half = coarsen_rows(entries_, transfer.axis, transfer.restriction(), coarse);
   return coarsen_rows(gather_by_row(layout_, half), transfer.axis, transfer.prolongation, coarse);
 }

@@ -28,7 +28,6 @@ Plan make_plan(const CellGrid& grid, const Options& options) {
   if (options.is("smg_relaxation", "auto")) {
     plan.planes = grid.spread[plan.axes[0]] > kWidestSpreadForLines;
   }
-  if (getenv("DBG")) printf("strength %g %g %g spread %g %g %g\n", grid.strength[0], grid.strength[1], grid.strength[2], grid.spread[0], grid.spread[1], grid.spread[2]);
   Triple extent{0, grid.extent[plan.axes[1]], grid.extent[plan.axes[2]]};
   plan.planes = plan.planes && extent[1] > 1 && extent[2] > 1;
   double log2_ratio = grid.strength[plan.axes[1]] - grid.strength[plan.axes[2]];
@@ -66,8 +65,8 @@ class StencilLevels final : public Levels<double> {
 
   void refresh(Refresh depth, double scale) override {
     const Remainder* finest = levels_[0]->remainder();
-    Array<Triplet> outside = embedding_.fill(levels_[0]->arrays(),
-                                             finest != nullptr ? &finest->layout() : nullptr, scale);
+    Array<Triplet> outside = embedding_.fill(
+        levels_[0]->arrays(), finest != nullptr ? &finest->layout() : nullptr, scale);
     for (const auto& level : levels_) {
       level->factorise(outside);
       if (depth == Refresh::finest) return;

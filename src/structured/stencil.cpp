@@ -81,7 +81,8 @@ Stencil Stencil::with_diagonal(const double* diagonal) const {
 Stencil Stencil::transposed() const {
   Stencil transpose(*box_, symmetric_);
   for (const Term& term : *this) {
-    transpose.add({term.values, term.read_shift - term.shift, -term.shift, 2 * kCentre - term.offset});
+    transpose.add(
+        {term.values, term.read_shift - term.shift, -term.shift, 2 * kCentre - term.offset});
   }
   return transpose;
 }

@@ -71,7 +71,8 @@ struct Sweep {
 void entering_values(const std::vector<Link>& from, const double* ends, Size message, double* in) {
   for (const Link& link : from) {
     const double* piece = ends + link.offset * message;
-    for (int lane = 0; lane < kLanes; ++lane) in[lane] = piece[lane] + piece[kLanes + lane] * in[lane];
+    for (int lane = 0; lane < kLanes; ++lane)
+      in[lane] = piece[lane] + piece[kLanes + lane] * in[lane];
   }
 }
 
@@ -110,7 +111,8 @@ void Tridiagonals::for_batches(const Lines& lines, FunctionRef<void(const Batch&
       Batch batch;
       batch.lines = std::min(kLanes, count - in_plane * kLanes);
       for (int lane = 0; lane < kLanes; ++lane) {
-        batch.slot[lane] = box_.line(lines.j[in_plane * kLanes + std::min(lane, batch.lines - 1)], k);
+        batch.slot[lane] =
+            box_.line(lines.j[in_plane * kLanes + std::min(lane, batch.lines - 1)], k);
       }
       batch.factors =
           (Size(k) * per_plane_ + lines.j.begin * first_half_ + in_plane) * box_.n[0] * kLanes;
@@ -173,8 +175,8 @@ void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double*
 
 void Tridiagonals::solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare) const {
   const auto sweep_of = [&](const Batch& batch) {
-    Sweep sweep{{}, lower_ + batch.factors, &inverse_[batch.factors], upper_ + batch.factors,
-                box_.n[0]};
+    Sweep sweep{
+        {}, lower_ + batch.factors, &inverse_[batch.factors], upper_ + batch.factors, box_.n[0]};
     for (int lane = 0; lane < kLanes; ++lane) sweep.x[lane] = x + batch.slot[lane];
     return sweep;
   };
