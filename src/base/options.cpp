@@ -149,7 +149,7 @@ Options Options::for_pressure() const {
   for (const auto& [key, value] : values_) {
     if (starts_with(key, kPressure)) {
       stage.values_[std::string(without(key, kPressure))] = value;
-    } else if (key != "preconditioner") {
+    } else if (key != "preconditioner" && key != "krylov") {
       stage.values_.emplace(key, value);
     }
   }
@@ -184,6 +184,9 @@ std::string Options::setup_text() const {
     const OptionSpec* spec = find_option(key);
     if (spec == nullptr || spec->stage == OptionStage::setup) relevant.values_[key] = value;
   }
+  // A multiscale method is built differently for a single pass.
+  const bool multiscale = is("preconditioner", "msrsb") || is("preconditioner", "msfv");
+  if (multiscale && is("krylov", "none")) relevant.values_["krylov"] = "none";
   return relevant.to_text();
 }
 

@@ -33,9 +33,11 @@ Reuse Setup::choose_reuse() {
   if (ladder_.on_new_values() || !method_ || !same_matrix) return Reuse::rebuilt;
   const std::string asked = context_.options.word("reuse");
   if (asked == "never") return Reuse::rebuilt;
-  const Reuse reuse = asked == "keep"      ? Reuse::kept
-                      : asked == "refresh" ? Reuse::refreshed
-                                           : policy_.choose(regular_matrix());
+  // No iteration makes up for stale values in a single application.
+  const bool refresh = asked == "refresh" || context_.options.is("krylov", "none");
+  const Reuse reuse = asked == "keep" ? Reuse::kept
+                      : refresh       ? Reuse::refreshed
+                                      : policy_.choose(regular_matrix());
   // A method built for a symmetric matrix may store only half of it.
   const bool lost_symmetry =
       reuse != Reuse::rebuilt && symmetric_ && !is_symmetric(regular_matrix());

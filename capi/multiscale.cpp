@@ -1,0 +1,119 @@
+// Conservative fluxes, and what the multiscale methods give to read back.
+#include <numeric>
+
+#include "guard.hpp"
+#include "multiscale/fluxes.hpp"
+
+using namespace caprock;
+
+namespace {
+
+Array<Gid> blocks_of_rows(Solver& solver) {
+  return global_rows(solver.method_matrix("coarse_blocks")).column;
+}
+
+const Matrix& named_matrix(Solver& solver, const char* name) {
+  const std::string wanted = not_null(name, "name");
+  if (wanted != "prolongation" && wanted != "coarse_matrix") {
+    fail(CAPROCK_ERROR_ARGUMENT, "no matrix is named ", wanted,
+         "; there are prolongation and coarse_matrix");
+  }
+  // The name decides what the ranks exchange next.
+  const bool coarse = wanted == "coarse_matrix";
+  if (solver.comm().any(coarse) != coarse) {
+    fail(CAPROCK_ERROR_ARGUMENT, "the ranks ask for different matrices");
+  }
+  return solver.method_matrix(wanted);
+}
+
+int write_fluxes(Solver& solver, const double* host_b, const double* host_x, double* flux,
+                 std::string& why) {
+  const HostSystem& input = solver.input();
+  const Matrix& a = input.matrix();
+  if (a.block_size() > 1) {
+    fail(CAPROCK_ERROR_UNSUPPORTED, "fluxes are for one unknown in each cell, and this matrix has ",
+         a.block_size());
+  }
+  if (!input.entries_are_own()) {
+    fail(CAPROCK_ERROR_UNSUPPORTED,
+         "fluxes need each value to be an entry of this rank's own rows, as in caprock_set_matrix");
+  }
+  if (input.host_entries() > 0) not_null(flux, "flux");
+  Array<double> b(a.rows());
+  Array<double> x(a.rows());
+  input.load_vector("b", host_b, b.data());
+  input.load_vector("x", host_x, x.data());
+  const Options& options = solver.options();
+  const bool has_blocks =
+      (options.is("preconditioner", "msrsb") || options.is("preconditioner", "msfv")) &&
+      options.integer("max_levels") > 1 && a.row_layout().global_size() > 0;
+  Fluxes found =
+      conservative_fluxes(a, b, std::move(x), has_blocks ? blocks_of_rows(solver) : Array<Gid>());
+
+  const Comm& comm = solver.comm();
+  const int teller = comm.min(found.unbalanced_row >= 0 ? comm.rank() : comm.size());
+  if (teller == comm.rank()) {
+    why = text("the sources do not balance in the sealed compartment that holds ",
+               input.row_name(found.unbalanced_row), "; the excess is in its diagonal entries");
+  }
+  if (teller < comm.size()) comm.broadcast(why, teller);
+  // Of entries that the host repeats, the first carries the flux.
+  for (Size k = 0; k < input.host_entries(); ++k) {
+    flux[k] = std::exchange(found.of_entry[input.entry_of(k)], 0.0);
+  }
+  return teller < comm.size() ? CAPROCK_INCONSISTENT : CAPROCK_OK;
+}
+
+}  // namespace
+
+int caprock_fluxes(caprock_solver* solver, const double* b, const double* x, double* flux) {
+  return guard_status(solver,
+                      [&](Solver& s) { return write_fluxes(s, b, x, flux, solver->message); });
+}
+
+int caprock_get_coarse_blocks(caprock_solver* solver, int64_t* block) {
+  return guard(solver, [&](Solver& s) {
+    if (s.input().matrix().rows() > 0) not_null(block, "block");
+    const Array<Gid> blocks = blocks_of_rows(s);
+    s.comm().checkpoint();
+    for (Size i = 0; i < blocks.size(); ++i) block[i] = blocks[i] + s.input().base();
+  });
+}
+
+int caprock_get_matrix_size(caprock_solver* solver, const char* name, int64_t* rows,
+                            int64_t* entries) {
+  return guard(solver, [&](Solver& s) {
+    not_null(rows, "rows");
+    not_null(entries, "entries");
+    const Matrix& m = named_matrix(s, name);
+    s.comm().checkpoint();
+    *rows = m.rows();
+    *entries = m.entries();
+  });
+}
+
+int caprock_get_matrix(caprock_solver* solver, const char* name, int64_t* row_ptr, int64_t* columns,
+                       double* values) {
+  return guard(solver, [&](Solver& s) {
+    not_null(row_ptr, "row_ptr");
+    const GlobalCsr rows = global_rows(named_matrix(s, name));
+    if (rows.entries() > 0) {
+      not_null(columns, "columns");
+      not_null(values, "values");
+    }
+    Array<Index> order(rows.entries());
+    std::iota(order.begin(), order.end(), 0);
+    s.comm().checkpoint();
+    const int base = s.input().base();
+    row_ptr[0] = base;
+    for (Index i = 0; i < rows.rows(); ++i) {
+      row_ptr[i + 1] = rows.start[i + 1] + base;
+      std::sort(order.data() + rows.start[i], order.data() + rows.start[i + 1],
+                [&](Index k, Index l) { return rows.column[k] < rows.column[l]; });
+    }
+    for (Index k = 0; k < rows.entries(); ++k) {
+      columns[k] = rows.column[order[k]] + base;
+      values[k] = rows.value[order[k]];
+    }
+  });
+}

@@ -1,0 +1,19 @@
+// Conservative fluxes from an approximate solution of a scalar system.
+#pragma once
+
+#include "linalg/matrix.hpp"
+
+namespace caprock {
+
+struct Fluxes {
+  Array<double> of_entry;  // for each entry of the matrix; each row sums to b
+  // The owned row at which most had to be put on the diagonal because nothing could carry it, or
+  // -1.
+  Index unbalanced_row = -1;
+};
+
+// `block` holds a label for each owned row, or is empty on all ranks. Collective.
+Fluxes conservative_fluxes(const Matrix& a, const Array<double>& b, Array<double> x,
+                           Array<Gid> block);
+
+}  // namespace caprock

@@ -1,0 +1,37 @@
+// What MsRSB and MsFV share: a basis on the first level, and the levels and smoothers around it.
+#pragma once
+
+#include "linalg/preconditioner.hpp"
+#include "partition/coarse_blocks.hpp"
+
+namespace caprock {
+
+// The basis functions of one level. Every call but the first three is collective.
+class Basis {
+ public:
+  virtual ~Basis() = default;
+  virtual const CoarseBlocks& blocks() const = 0;
+  virtual const Matrix& prolongation() const = 0;
+  // The correction functions, as an operator on the residual, or nullptr.
+  virtual const Operator* correction() const { return nullptr; }
+  // `a` has new values. False if the prolongation stays as it was.
+  virtual bool update(const Matrix& a) = 0;
+  virtual Work work() const = 0;
+  virtual void describe(Report& report) const = 0;
+};
+
+// On the host's level every row has a block, so only an overwhelming diagonal fixes a row.
+constexpr double kFixedDominance = 1e4;
+
+// Whether the method is applied once, with no iteration around it.
+inline bool is_single_pass(const Options& options) { return options.is("krylov", "none"); }
+
+// What the option multiscale_smoother comes to.
+std::string smoother_name(const Options& options);
+
+// A coarse matrix of up to `direct_rows` rows is solved directly unless the host says otherwise.
+// Below a larger one come levels of MsRSB.
+std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem,
+                                                std::unique_ptr<Basis> first, Gid direct_rows);
+
+}  // namespace caprock

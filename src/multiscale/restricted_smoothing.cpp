@@ -1,0 +1,196 @@
+// Restricted smoothing (Johannessen 2016, Algorithms 2 to 5). A cell's step is
+//   g_ij = (1 - omega) p_ij + omega sum_l w_il p_lj / sum_l w_il,   p_ij = g_ij / sum_m g_im,
+// for the blocks j and m in whose supports it lies, so that the basis always sums to 1. The union
+// boundary U holds the cells next to a support that they are not in.
+//   Jacobi (2):         all cells step from the old values.
+//   Red-black (3):      cells off U, no two of them neighbours, step first; then the rest.
+//   Boundary last (4):  Gauss-Seidel off U; then a Jacobi step on U.
+//   Inner sweeps (5):   Jacobi steps off U before each of these.
+// A row of P lies with its cell, so a sweep exchanges the halo's rows and nothing else.
+#include "multiscale/restricted_smoothing.hpp"
+
+#include <cmath>
+
+#include "linalg/product.hpp"
+
+namespace caprock {
+namespace {
+
+using Order = SweepSettings::Order;
+
+// A plan that fetches the values of the rows of `p` that `rows` wants.
+Halo plan_for_values(const Matrix& p, const Halo& rows, const ExtendedRows& extended) {
+  const Layout entries(p.comm(), p.entries());
+  const Array<Index> start = rows.fetched(p.start());
+  Array<Gid> wanted;
+  for (const Link& link : rows.receives()) {
+    for (Index g = link.offset; g < link.offset + link.count; ++g) {
+      for (Index k = 0; k < extended[p.rows() + g].length; ++k) {
+        wanted.push_back(entries.starts()[link.rank] + start[g] + k);
+      }
+    }
+  }
+  return {entries, std::move(wanted)};
+}
+
+class Sweeper {
+ public:
+  Sweeper(const Matrix& weight, const Array<char>& held, const SweepSettings& settings, Matrix& p)
+      : w_(weight),
+        settings_(settings),
+        p_(p),
+        pattern_(p, weight.halo()),
+        plan_(plan_for_values(p, weight.halo(), pattern_)),
+        ghost_start_(1, 0),
+        ghost_values_(plan_.size()),
+        next_(p.value_count()),
+        parts_(part_count(p.rows(), kGrain / 4)) {
+    for (Index g = 0; g < weight.halo().size(); ++g) {
+      ghost_start_.push_back(ghost_start_.back() + pattern_[p.rows() + g].length);
+    }
+    each_part([&](Part& part) { sort_cells(held, part); });
+  }
+
+  // Returns this rank's defect.
+  double sweep() {
+    plan_.fetch(p_.value(), ghost_values_.data());
+    for (int inner = 0; inner < settings_.inner_sweeps; ++inner) jacobi(&Part::off_boundary);
+    each_part([&](Part& part) { part.defect = step(part, part.in_place, 1, p_.value()); });
+    jacobi(&Part::together);
+    double defect = 0;
+    for (const Part& part : parts_) defect = std::max(defect, part.defect);
+    return defect;
+  }
+
+ private:
+  struct Part {
+    Range rows;
+    Array<Index> in_place, together, off_boundary;
+    Array<double> sums;
+    double defect = 0;
+  };
+
+  void each_part(FunctionRef<void(Part&)> work) {
+    const auto count = static_cast<int>(parts_.size());
+    for_each_part(count, [&](int n) {
+      parts_[n].rows = part_range(p_.rows(), count, n);
+      work(parts_[n]);
+    });
+  }
+
+  bool on_boundary(Index i) const {
+    const ExtendedRows::Row own = pattern_[i];
+    for (Index k = w_.start()[i]; k < w_.start()[i + 1]; ++k) {
+      const ExtendedRows::Row other = pattern_[w_.column()[k]];
+      for (Index n = 0; n < other.length && w_.value()[k] > 0; ++n) {
+        if (std::count(own.column, own.column + own.length, other.column[n]) == 0) return true;
+      }
+    }
+    return false;
+  }
+
+  void sort_cells(const Array<char>& held, Part& part) const {
+    part.sums = Array<double>(pattern_.columns(), 0.0);
+    part.together.reserve(part.rows.size());
+    const bool plain = settings_.order == Order::jacobi && settings_.inner_sweeps == 0;
+    Array<char> black(plain ? 0 : part.rows.size(), 0);
+    for (Index i = part.rows.begin; i < part.rows.end; ++i) {
+      if (held[i] != 0 || pattern_[i].length < 2) continue;
+      const bool inner = !plain && !on_boundary(i);
+      if (inner && settings_.inner_sweeps > 0) part.off_boundary.push_back(i);
+      // A cell that steps in place may read only its own thread's cells.
+      bool first = inner && settings_.order != Order::jacobi;
+      for (Index k = w_.start()[i]; first && k < w_.start()[i + 1]; ++k) {
+        const Index j = w_.column()[k];
+        first = part.rows.contains(j) && black[j - part.rows.begin] == 0;
+      }
+      (first ? part.in_place : part.together).push_back(i);
+      if (first && settings_.order == Order::red_black) black[i - part.rows.begin] = 1;
+    }
+  }
+
+  void jacobi(Array<Index> Part::*cells) {
+    each_part([&](Part& part) {
+      part.defect = std::max(part.defect, step(part, part.*cells, settings_.damping, next_.data()));
+    });
+    each_part([&](const Part& part) {
+      const Index* start = p_.start();
+      const Array<Index>& list = part.*cells;
+      for (Size n = 0; n < list.size(); ++n) {
+        const Index from = start[list[n]];
+        while (n + 1 < list.size() && list[n + 1] == list[n] + 1) ++n;
+        std::copy(next_.data() + from, next_.data() + start[list[n] + 1], p_.value() + from);
+      }
+    });
+  }
+
+  // Writes the new rows of `cells` to `out`, and returns their defect.
+  double step(Part& part, const Array<Index>& cells, double omega, double* out) const {
+    const Index owned = p_.rows();
+    const Index* start = p_.start();
+    const Index* column = p_.column();
+    const double* value = p_.value();
+    const Index* neighbour = w_.column();
+    const double* weight = w_.value();
+    // Sums for blocks that the cell is not in are left to pile up: they are never read.
+    double* sum = part.sums.data();
+    double change = 0;
+    for (const Index i : cells) {
+      const Range own{start[i], start[i + 1]};
+      for (Index n = own.begin; n < own.end; ++n) sum[column[n]] = 0;
+      double total = 0;
+      for (Index k = w_.start()[i], end = w_.start()[i + 1]; k < end; ++k) {
+        const Index j = neighbour[k];
+        const double w = weight[k];
+        if (j == i) continue;
+        total += w;
+        if (j < owned) {
+          for (Index n = start[j], last = start[j + 1]; n < last; ++n)
+            sum[column[n]] += w * value[n];
+          continue;
+        }
+        const ExtendedRows::Row ghost = pattern_[j];
+        const double* ghost_value = ghost_values_.data() + ghost_start_[j - owned];
+        for (Index n = 0; n < ghost.length; ++n) sum[ghost.column[n]] += w * ghost_value[n];
+      }
+      double inside = 0;
+      for (Index n = own.begin; n < own.end; ++n) inside += sum[column[n]];
+      const double share = inside > 0 ? omega * inside / (total - omega * (total - inside)) : 0;
+      const double factor = inside > 0 ? share / inside : 0;
+      for (Index n = own.begin; n < own.end; ++n) {
+        const double fresh = (1 - share) * value[n] + factor * sum[column[n]];
+        change = std::max(change, std::abs(fresh - value[n]));
+        out[n] = fresh;
+      }
+    }
+    return change / omega;
+  }
+
+  const Matrix& w_;
+  const SweepSettings& settings_;
+  Matrix& p_;
+  ExtendedRows pattern_;
+  Halo plan_;
+  Array<Index> ghost_start_;
+  Array<double> ghost_values_;
+  Array<double> next_;
+  std::vector<Part> parts_;
+};
+
+}  // namespace
+
+SweepResult smooth_basis(const Matrix& weight, const Array<char>& held,
+                         const SweepSettings& settings, Matrix& p) {
+  SweepResult result;
+  if (settings.most == 0) return result;
+  Sweeper sweeper(weight, held, settings, p);
+  while (result.sweeps < settings.most) {
+    ++result.sweeps;
+    result.defect = sweeper.sweep();
+    if (settings.tolerance > 0 && p.comm().max(result.defect) <= settings.tolerance) break;
+  }
+  result.defect = p.comm().max(result.defect);
+  return result;
+}
+
+}  // namespace caprock

@@ -1,0 +1,151 @@
+#include "multiscale/smoothed_basis.hpp"
+
+#include "multiscale/centres.hpp"
+#include "multiscale/restricted_smoothing.hpp"
+#include "multiscale/supports.hpp"
+
+namespace caprock {
+namespace {
+
+constexpr double kPairedCells = 12;
+constexpr Growth kUsualGrowth{2, 4};
+
+// Without a count or a tolerance from the host, `usual` sweeps or `tolerance`.
+SweepSettings sweep_settings(const Options& options, Gid usual, double tolerance) {
+  using Order = SweepSettings::Order;
+  constexpr Gid kEndless = 100000;
+  const Gid count = options.integer("msrsb_sweeps");
+  const double asked = options.real("msrsb_tolerance");
+  return {options.is("msrsb_basis", "jacobi")      ? Order::jacobi
+          : options.is("msrsb_basis", "red_black") ? Order::red_black
+                                                   : Order::boundary_last,
+          options.real("msrsb_damping"), static_cast<int>(options.integer("msrsb_inner_sweeps")),
+          count >= 0  ? count
+          : asked > 0 ? kEndless
+                      : usual,
+          count >= 0 || asked > 0 ? asked : tolerance};
+}
+
+class SmoothedBasis final : public Basis {
+ public:
+  SmoothedBasis(const Couplings& graph, CoarseBlocks blocks, Matrix p, Array<char> held,
+                const SweepSettings& settings, int sweeps_done)
+      : role_(graph.role.copy()),
+        blocks_(std::move(blocks)),
+        p_(std::move(p)),
+        held_(std::move(held)),
+        settings_(settings),
+        entries_(graph.weight.entries()) {
+    result_ = sweeps_done > 0 ? SweepResult{sweeps_done, 0}
+                              : smooth_basis(graph.weight, held_, settings_, p_);
+    first_sweeps_ = result_.sweeps;
+  }
+
+  const CoarseBlocks& blocks() const override { return blocks_; }
+  const Matrix& prolongation() const override { return p_; }
+
+  bool update(const Matrix& a) override {
+    if (settings_.most == 0) return false;
+    result_ = smooth_basis(Couplings(a, role_.copy()).weight, held_, settings_, p_);
+    return true;
+  }
+
+  Work work() const override {
+    const double sweep = 20.0 * entries_ * p_.entries() / std::max(p_.rows(), 1);
+    const auto again = static_cast<double>(std::min(first_sweeps_, settings_.most));
+    return {200.0 * entries_ + static_cast<double>(first_sweeps_) * sweep, again * sweep, 0, 0};
+  }
+
+  void describe(Report& report) const override {
+    report.numbers["basis_sweeps"] = static_cast<double>(result_.sweeps);
+    report.lines.push_back(text("basis: ", result_.sweeps, " sweeps"));
+  }
+
+ private:
+  Array<Role> role_;
+  CoarseBlocks blocks_;
+  Matrix p_;
+  Array<char> held_;
+  SweepSettings settings_;
+  Index entries_;
+  SweepResult result_;
+  Gid first_sweeps_ = 0;
+};
+
+// The sweeps that grow the supports are the first smoothing too, unless `from_start`.
+std::unique_ptr<Basis> grown_basis(const Couplings& graph, CoarseBlocks blocks, Growth growth,
+                                   const SweepSettings& settings, bool from_start) {
+  Matrix p = grown_supports(graph, blocks, growth);
+  const auto own_entry = [&](Index i) {
+    Index k = p.start()[i + 1] - 1;
+    const Gid block = blocks.members().global_column(blocks.of(i));
+    while (k >= p.start()[i] && p.global_column(p.column()[k]) != block) --k;
+    return k < p.start()[i] ? -1 : k;
+  };
+  // Each function is held at its peak, or further sweeps would let some fade away.
+  const Array<Gid> peak = blocks.best_rows([&](Index i) {
+    const Index k = own_entry(i);
+    return k < 0 ? 0 : p.value()[k];
+  });
+  Array<char> held(graph.rows());
+  for (Index i = 0; i < graph.rows(); ++i) {
+    held[i] = static_cast<char>(peak[i] == graph.weight.global_column(i));
+    const Index own = from_start ? own_entry(i) : -1;
+    for (Index k = p.start()[i]; own >= 0 && k < p.start()[i + 1]; ++k) {
+      p.value()[k] = k == own ? 1 : 0;
+    }
+  }
+  return std::make_unique<SmoothedBasis>(graph, std::move(blocks), std::move(p), std::move(held),
+                                         settings, from_start ? 0 : growth.layers);
+}
+
+std::unique_ptr<Basis> paired_basis(const Couplings& graph, const Options& options) {
+  const double asked = options.real("coarse_block_cells");
+  const double cells = asked > 0 ? asked : kPairedCells;
+  const auto overlap = static_cast<int>(options.integer("msrsb_overlap"));
+  const int layers = cells > 40 ? static_cast<int>(std::cbrt(cells)) + 1 : kUsualGrowth.layers;
+  const bool from_start =
+      options.integer("msrsb_sweeps") >= 0 || options.real("msrsb_tolerance") > 0;
+  CoarseBlocks blocks = paired_blocks(graph, cells, true);
+  merge_tiny_blocks(graph, options.real("coarse_min_cells"), blocks);
+  return grown_basis(graph, std::move(blocks),
+                     {overlap > 0 ? overlap : layers, kUsualGrowth.entries},
+                     sweep_settings(options, 1, 0), from_start);
+}
+
+}  // namespace
+
+std::unique_ptr<Basis> make_smoothed_basis(const Problem& problem) {
+  const Options& options = problem.options;
+  const Topology& topology = problem.topology;
+  const Couplings graph(problem.a, find_roles(problem.a, &topology, kFixedDominance));
+  const BlockSource source = block_source(options, topology, BlockSource::couplings);
+  const bool host_supports = topology.find_labels("support") != nullptr;
+  if (host_supports && topology.find_labels("coarse_block") == nullptr) {
+    fail(CAPROCK_ERROR_TOPOLOGY, "support regions need caprock_set_coarse_blocks");
+  }
+  if (source == BlockSource::couplings) return paired_basis(graph, options);
+
+  const auto position = cell_positions(graph, topology, options.word("coarse_geometry"));
+  CoarseBlocks blocks = given_blocks(source, graph, topology, position, options);
+  Array<char> centres =
+      choose_centres(graph, blocks, topology, position, !options.is("coarse_centres", "middle"));
+  Matrix p = supports_between_centres(
+      graph, blocks, centres, position,
+      host_supports && source == BlockSource::labels ? &topology : nullptr);
+  // A single pass has only its basis to make it accurate.
+  const SweepSettings settings = is_single_pass(options) ? sweep_settings(options, 500, 1e-3)
+                                                         : sweep_settings(options, 100, 1e-2);
+  return std::make_unique<SmoothedBasis>(graph, std::move(blocks), std::move(p), std::move(centres),
+                                         settings, 0);
+}
+
+std::unique_ptr<Basis> make_coarse_smoothed_basis(const Matrix& a) {
+  constexpr double kCells = 5;
+  constexpr double kLeftToSmoother = 10;
+  const Couplings graph(a, find_roles(a, nullptr, kLeftToSmoother));
+  return grown_basis(graph, paired_blocks(graph, kCells, false), kUsualGrowth,
+                     sweep_settings(Options(), 0, 0), false);
+}
+
+}  // namespace caprock

@@ -1,0 +1,186 @@
+#include "partition/coarse_blocks_graph.hpp"
+
+#include <numeric>
+
+namespace caprock {
+namespace {
+
+double sign_of_diagonal(const Matrix& a, Index i) {
+  const Index k = a.find(i, i);
+  return k >= 0 && a.value()[k] < 0 ? -1 : 1;
+}
+
+// A well's own row is one for which the host gave nothing where it described the cells, or one that
+// touches only rows of its well. From the matrix alone it is known by its length.
+void mark_wells(const Matrix& a, const Topology& topology, Array<Role>& role) {
+  const Field<Gid>* ijk = topology.find_labels("ijk");
+  const Field<Gid>* block = topology.find_labels("coarse_block");
+  const Field<double>* centroid = topology.find_reals("centroid");
+  const bool described = ijk != nullptr || block != nullptr || centroid != nullptr;
+  Array<Gid> well;
+  const Field<Gid>* wells = described ? nullptr : topology.find_labels("well");
+  if (wells != nullptr) {
+    well = wells->values.copy();
+    well.resize(a.local_columns());
+    fill_ghosts(a, well);
+  }
+  const double mean_length = a.comm().sum(static_cast<double>(a.entries())) /
+                             static_cast<double>(std::max<Gid>(a.row_layout().global_size(), 1));
+  for (Index i = 0; i < a.rows(); ++i) {
+    const Index* begin = a.column() + a.start()[i];
+    const Index* end = a.column() + a.start()[i + 1];
+    const bool is_well =
+        described ? (ijk != nullptr && *(*ijk)[i] == kNoLabel) ||
+                        (block != nullptr && *(*block)[i] == kNoLabel) ||
+                        (centroid != nullptr && std::isnan(*(*centroid)[i]))
+                  : static_cast<double>(end - begin) > 6 * mean_length ||
+                        (wells != nullptr && well[i] > 0 &&
+                         std::all_of(begin, end, [&](Index j) { return well[j] == well[i]; }));
+    if (is_well && role[i] == Role::cell) role[i] = Role::well;
+  }
+}
+
+// Divides each axis by the mean distance, along it, from a cell to its farthest neighbour.
+void scale_to_cells(const Couplings& graph, Array<Point>& position) {
+  std::array<double, 4> sums{};
+  for (Index i = 0; i < graph.rows(); ++i) {
+    Point reach{};
+    for (Index k = graph.row(i).begin; k < graph.row(i).end; ++k) {
+      for (int d = 0; d < 3 && graph.joins_cells(k); ++d) {
+        reach[d] = std::max(reach[d], std::abs(position[graph.neighbour(k)][d] - position[i][d]));
+      }
+    }
+    for (int d = 0; d < 3; ++d) sums[d] += reach[d];
+    sums[3] += graph.is_cell(i) ? 1 : 0;
+  }
+  graph.weight.comm().reduce(sums.data(), 4, Comm::Op::sum);
+  const Bounds model = model_bounds(graph, position);
+  const double widest = std::max({sums[0], sums[1], sums[2]});
+  for (int d = 0; d < 3; ++d) {
+    // Rounded, so that the order of the sum, and with it the number of ranks, does not show.
+    const double scale = sums[d] > 1e-9 * widest ? static_cast<float>(sums[3] / sums[d]) : 0;
+    for (Point& x : position) x[d] = scale > 0 ? (x[d] - model.low[d]) * scale : 0;
+  }
+}
+
+}  // namespace
+
+Array<Role> find_roles(const Matrix& a, const Topology* topology, double dominance) {
+  Array<Role> role(a.local_columns());
+  parallel_for(a.rows(), [&](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      double own = 0;
+      double positive = 0;
+      double negative = 0;
+      for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+        const double value = a.column()[k] == i ? 0 : a.value()[k];
+        own += a.value()[k] - value;
+        positive += std::max(value, 0.0);
+        negative -= std::min(value, 0.0);
+      }
+      const bool coupled = dominance * (own < 0 ? positive : negative) > std::abs(own);
+      role[i] = coupled ? Role::cell : Role::fixed;
+    }
+  });
+  if (topology != nullptr) mark_wells(a, *topology, role);
+  fill_ghosts(a, role);
+  return role;
+}
+
+Couplings::Couplings(const Matrix& a, Array<Role> roles)
+    : role(std::move(roles)), weight(a.pattern(), 1, Array<double>(a.value_count())) {
+  parallel_for(a.rows(), [&](Range range) {
+    const Index* column = a.column();
+    const double* value = a.value();
+    const Role* role_of = role.data();
+    double* out = weight.value();
+    for (Index i = range.begin; i < range.end; ++i) {
+      const double sign = is_cell(i) ? -sign_of_diagonal(a, i) : 0;
+      for (Index k = a.start()[i], end = a.start()[i + 1]; k < end; ++k) {
+        const double size = std::max(sign * value[k], 0.0);
+        out[k] = role_of[column[k]] == Role::fixed ? 0 : size;
+      }
+    }
+  });
+}
+
+Array<Gid> connected_parts(const Matrix& a, FunctionRef<bool(Index, Index)> joined) {
+  const Index owned = a.rows();
+  const Index all = a.local_columns();
+  Array<Index> parent(all);
+  std::iota(parent.begin(), parent.end(), 0);
+  const auto root = [&](Index i) {
+    while (parent[i] != i) i = parent[i] = parent[parent[i]];
+    return i;
+  };
+  for (Index i = 0; i < owned; ++i) {
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      if (parent[i] == parent[a.column()[k]] || !joined(i, k)) continue;
+      const Index one = root(i);
+      const Index other = root(a.column()[k]);
+      parent[std::max(one, other)] = std::min(one, other);
+    }
+  }
+  Array<Gid> least(all);
+  for (Index j = 0; j < all; ++j) {
+    parent[j] = parent[parent[j]];
+    least[j] = a.global_column(j);
+  }
+  for (bool changed = true; changed;) {
+    for (Index j = 0; j < all; ++j) least[parent[j]] = std::min(least[parent[j]], least[j]);
+    for (Index j = 0; j < all; ++j) least[j] = least[parent[j]];
+    a.halo().send_back(least.data() + owned, least.data(), 1,
+                       [](Gid& own, Gid other) { own = std::min(own, other); });
+    fill_ghosts(a, least);
+    changed = false;
+    for (Index j = 0; j < all; ++j) changed |= least[j] != least[parent[j]];
+    changed = a.comm().any(changed);
+  }
+  return least;
+}
+
+void look_up(const Layout& layout, const Gid* values, Array<Gid>& ids) {
+  Array<Gid> remote;
+  for (const Gid id : ids) {
+    if (id >= 0 && !layout.owns(id)) remote.push_back(id);
+  }
+  make_distinct(remote);
+  const Halo plan(layout, std::move(remote));
+  const Array<Gid> fetched = plan.fetched(values);
+  for (Gid& id : ids) {
+    if (id >= 0) id = layout.owns(id) ? values[id - layout.first()] : fetched[plan.find(id)];
+  }
+}
+
+std::optional<Array<Point>> cell_positions(const Couplings& graph, const Topology& topology,
+                                           const std::string& source) {
+  const bool any = source == "auto";
+  const Field<Gid>* ijk = any || source == "ijk" ? topology.find_labels("ijk") : nullptr;
+  const Field<double>* centroid =
+      any || source == "centroids" ? topology.find_reals("centroid") : nullptr;
+  if (ijk == nullptr && centroid == nullptr) {
+    if (any || source == "none") return {};
+    fail(CAPROCK_ERROR_TOPOLOGY, "coarse_geometry=", source, ", but the host has not given them");
+  }
+  Array<Point> position(graph.weight.local_columns(), Point{});
+  for (Index i = 0; i < graph.rows(); ++i) {
+    for (int d = 0; graph.is_cell(i) && d < (ijk != nullptr ? 3 : centroid->width); ++d) {
+      position[i][d] = ijk != nullptr ? static_cast<double>((*ijk)[i][d]) : (*centroid)[i][d];
+    }
+  }
+  fill_ghosts(graph.weight, position);
+  if (ijk == nullptr) scale_to_cells(graph, position);
+  return position;
+}
+
+Bounds model_bounds(const Couplings& graph, const Array<Point>& position) {
+  Bounds bounds;
+  for (Index i = 0; i < graph.rows(); ++i) {
+    if (graph.is_cell(i)) bounds.include({position[i], position[i]});
+  }
+  graph.weight.comm().reduce(bounds.low.data(), 3, Comm::Op::min);
+  graph.weight.comm().reduce(bounds.high.data(), 3, Comm::Op::max);
+  return bounds;
+}
+
+}  // namespace caprock
