@@ -13,7 +13,7 @@ include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 
 # The tests link these objects, since the shared library exports only the C interface.
-file(GLOB_RECURSE caprock_sources CONFIGURE_DEPENDS src/*.cpp capi/*.cpp)
+file(GLOB_RECURSE caprock_sources CONFIGURE_DEPENDS src/*.cpp capi/*.cpp fortran/f77/*.cpp)
 list(FILTER caprock_sources EXCLUDE REGEX "/src/(cli|io)/[^/]*$")
 add_library(caprock_objects OBJECT ${caprock_sources})
 target_include_directories(caprock_objects PUBLIC include src)

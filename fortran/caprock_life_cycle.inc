@@ -63,7 +63,7 @@ end function
 integer(c_int) function caprock_destroy(solver) result(status)
   type(caprock_solver), intent(inout) :: solver
   status = c_destroy(handle(solver))
-  if (associated(solver%state)) deallocate (solver%state)
+  if (status == CAPROCK_OK .and. associated(solver%state)) deallocate (solver%state)
 end function
 
 integer(c_int) function caprock_set_options(solver, text) result(status)

@@ -49,8 +49,7 @@ class Solver {
 
   // For the other functions: solver.check(caprock_set_grid(solver, nx, ny, nz)).
   void check(int status) const {
-    if (status == CAPROCK_OK) return;
-    throw Error(status, handle_ ? caprock_message(get()) : caprock_status_text(status));
+    if (status != CAPROCK_OK) throw Error(status, caprock_message(get()));
   }
 
   void set_options(const std::string& text) { check(caprock_set_options(get(), text.c_str())); }

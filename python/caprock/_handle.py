@@ -59,7 +59,7 @@ class Handle:
         else:
             status = function("create_fcomm")(comm.py2f(), made)
         if status != Status.OK:
-            raise error_for(status, status_text(status))
+            raise error_for(status, text_of("message", None) or status_text(status))
         self._destroy = weakref.finalize(self, function("destroy"), self._handle.value)
 
     def close(self) -> None:

@@ -1,0 +1,121 @@
+// FORTRAN 77: solving, and callbacks.
+#include <cstring>
+
+#include "call.hpp"
+
+using namespace caprock::f77;
+
+namespace {
+
+// An INTEGER of the host's width, to pass to it.
+class Argument {
+ public:
+  Argument(std::int64_t value, const Host& host) : narrow_(clamped(value)), wide_(value) {
+    address_ = host.wide ? static_cast<Integer*>(&wide_) : &narrow_;
+  }
+  Argument(const Argument&) = delete;
+  Argument& operator=(const Argument&) = delete;
+  Integer* address() const { return address_; }
+  int value() const { return clamped(read(address_, address_ == &wide_)); }
+
+ private:
+  std::int32_t narrow_;
+  std::int64_t wide_;
+  Integer* address_;
+};
+
+int relay_preconditioner(void* context, const double* r, double* z) {
+  const Host& host = *static_cast<const Host*>(context);
+  Argument n(host.unknowns, host);
+  Argument failure(0, host);
+  host.preconditioner(n.address(), r, z, failure.address());
+  return failure.value();
+}
+
+int relay_monitor(void* context, std::int32_t iteration, double residual, const double* x,
+                  const double* r) {
+  const Host& host = *static_cast<const Host*>(context);
+  const double nothing = 0;
+  Argument count(iteration, host);
+  Argument n(x == nullptr ? 0 : host.unknowns, host);
+  Argument verdict(CAPROCK_CONTINUE, host);
+  host.monitor(count.address(), &residual, n.address(), x == nullptr ? &nothing : x,
+               r == nullptr ? &nothing : r, verdict.address());
+  return verdict.value();
+}
+
+void relay_logger(void* context, const char* line) {
+  static_cast<const Host*>(context)->logger(line, std::strlen(line));
+}
+
+}  // namespace
+
+extern "C" {
+
+void caprock_setup_(const Integer* handle, Integer* ierr) {
+  const Call call(handle);
+  call.put(caprock_setup(call.solver()), ierr);
+}
+
+void caprock_solve_(const Integer* handle, const double* b, double* x, Integer* ierr) {
+  const Call call(handle);
+  call.put(caprock_solve(call.solver(), b, x), ierr);
+}
+
+void caprock_solve_float_(const Integer* handle, const float* b, float* x, Integer* ierr) {
+  const Call call(handle);
+  call.put(caprock_solve_float(call.solver(), b, x), ierr);
+}
+
+void caprock_solve_many_(const Integer* handle, const Integer* count, const double* b, double* x,
+                         Integer* ierr) {
+  const Call call(handle);
+  call.put(caprock_solve_many(call.solver(), call.get32(count), b, x), ierr);
+}
+
+void caprock_solve_transposed_(const Integer* handle, const double* b, double* x, Integer* ierr) {
+  const Call call(handle);
+  call.put(caprock_solve_transposed(call.solver(), b, x), ierr);
+}
+
+void caprock_apply_(const Integer* handle, const double* r, double* z, Integer* ierr) {
+  const Call call(handle);
+  call.put(caprock_apply(call.solver(), r, z), ierr);
+}
+
+void caprock_fluxes_(const Integer* handle, const double* b, const double* x, double* flux,
+                     Integer* ierr) {
+  const Call call(handle);
+  call.put(caprock_fluxes(call.solver(), b, x, flux), ierr);
+}
+
+void caprock_set_preconditioner_(const Integer* handle, Preconditioner subroutine, Integer* ierr) {
+  const Call call(handle);
+  const int status = caprock_set_preconditioner(call.solver(), relay_preconditioner, &call.host());
+  if (status == CAPROCK_OK) call.host().preconditioner = subroutine;
+  call.put(status, ierr);
+}
+
+void caprock_set_monitor_(const Integer* handle, Monitor subroutine, Integer* ierr) {
+  const Call call(handle);
+  const int status = caprock_set_monitor(call.solver(), relay_monitor, &call.host());
+  if (status == CAPROCK_OK) call.host().monitor = subroutine;
+  call.put(status, ierr);
+}
+
+void caprock_set_logger_(const Integer* handle, Logger subroutine, Integer* ierr) {
+  const Call call(handle);
+  const int status = caprock_set_logger(call.solver(), relay_logger, &call.host());
+  if (status == CAPROCK_OK) call.host().logger = subroutine;
+  call.put(status, ierr);
+}
+
+void caprock_remove_callbacks_(const Integer* handle, Integer* ierr) {
+  const Call call(handle);
+  int status = caprock_set_preconditioner(call.solver(), nullptr, nullptr);
+  if (status == CAPROCK_OK) status = caprock_set_monitor(call.solver(), nullptr, nullptr);
+  if (status == CAPROCK_OK) status = caprock_set_logger(call.solver(), nullptr, nullptr);
+  call.put(status, ierr);
+}
+
+}  // extern "C"
