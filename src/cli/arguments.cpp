@@ -9,9 +9,20 @@
 namespace caprock::cli {
 namespace {
 
-constexpr const char* kWordsHelp =
-    "MATRIX [RHS] [key=value ...]: Matrix Market, Harwell-Boeing, PETSc binary or a dump, gzipped "
-    "or not. The right-hand side is RHS, or else the one in MATRIX, or else all ones.";
+constexpr const char* kMatrixHelp =
+    "Matrix Market, Harwell-Boeing, PETSc binary or a dump, gzipped or not.";
+constexpr const char* kRhsHelp = "\nWithout RHS, b is the one in MATRIX, or else a vector of ones.";
+
+// Files and options come in any order, so to CLI11 they are one list.
+struct Formatter : CLI::Formatter {
+  std::string make_option_usage(const CLI::Option* option) const override {
+    return option->get_type_name();
+  }
+  std::string make_positionals(const CLI::App* app) const override {
+    const CLI::Option* words = app->get_option_no_throw("words");
+    return words == nullptr ? "" : text("\n", words->get_description(), "\n");
+  }
+};
 
 // The shell has taken the quotes off a lone pair such as dump_prefix="my runs/a".
 std::string requoted(const std::string& pair) {
@@ -55,6 +66,7 @@ Arguments parse_arguments(int count, const char* const* words) {
                "caprock");
   app.set_version_flag("--version", text("caprock ", caprock_version()));
   app.footer("Exit status: 0 solved, 1 not converged, 2 bad input.");
+  app.formatter(std::make_shared<Formatter>());
   app.require_subcommand(0, 1);
 
   CLI::App* solve = app.add_subcommand("solve", "Solve a system, alone or under mpirun");
@@ -63,12 +75,14 @@ Arguments parse_arguments(int count, const char* const* words) {
       app.add_subcommand("tune", "Try settings, and print the best as an options file");
   CLI::App* options = app.add_subcommand("options", "List the options");
   for (CLI::App* command : {solve, info, tune}) {
-    command->add_option("words", positional,
-                        command == info ? "MATRIX [key=value ...]" : kWordsHelp);
+    command
+        ->add_option("words", positional,
+                     text("MATRIX is ", kMatrixHelp, command == info ? "" : kRhsHelp))
+        ->type_name(command == info ? "MATRIX" : "MATRIX [RHS] [key=value ...]");
     command
         ->add_option("--block-size", given.block_size,
                      "Unknowns of each cell, if they are consecutive")
-        ->check(CLI::Range(1, 32));
+        ->check(CLI::Range(1, 32).description(""));
   }
   for (CLI::App* command : {solve, tune}) {
     command->add_option("--options", given.options_file, "An options file, such as tune prints")
@@ -87,10 +101,11 @@ Arguments parse_arguments(int count, const char* const* words) {
       ->type_name("FILE.svg");
   solve->add_flag("--progress", given.progress, "Show each iteration even if this is no terminal");
   tune->add_option("--budget", given.budget, "Seconds to spend (default 60)")
-      ->check(CLI::Range(0.0, 1e7));
+      ->check(CLI::Range(0.0, 1e7).description(""));
   tune->add_option("-o,--output", given.output, "Write the options file here too")
       ->type_name("FILE");
-  options->add_option("word", given.filter, "Only the options whose name or group holds this");
+  options->add_option("words", given.filter, "WORD keeps the options whose name or group holds it.")
+      ->type_name("[WORD]");
   for (CLI::App* command : {solve, info, options}) {
     command->add_flag("--json", given.json, "Print JSON, and nothing else, on standard output");
   }

@@ -1,0 +1,148 @@
+// Damaged files are either refused with their name, or read as a well-formed system.
+// CAPROCK_FUZZ_ROUNDS asks for a longer run.
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "samples.hpp"
+
+namespace {
+
+using namespace samples;
+using caprock::io::System;
+
+std::vector<std::string> seeds() {
+  return {matrix_market(),
+          replaced(matrix_market(), "made for the tests", "ISTL_STRUCT blocked 2 2"),
+          "%%MatrixMarket matrix array real skew-symmetric\n4 4\n1\n2\n3\n4\n5\n6\n",
+          "%%MatrixMarket vector coordinate real general\n4 2\n1 1\n3 2\n",
+          matrix_market_rhs(),
+          "1\n2\n3\n4\n",
+          harwell_boeing(),
+          "t\n4 1 1 1 1\nRSE 3 2 4 6\n(3I2) (4I2) (6F4.1) (4F4.1)\nM 1\n 1 3 5\n 1 2 3 2\n"
+          " 1.0-1.0 2.0 3.0-3.0 4.0\n 1.0 2.0 3.0 4.0\n",
+          "t\n6 1 1 1 3\nRUA 2 2 2 0\n(3I2) (3I2) (2(1X,F3.1)) (2F4.1)\nMG 1 2\n 1 2 3\n 1 2\n"
+          " 1.0 2.0\n 1 3\n 2 1\n 7.0 8.0\n 1.0 1.0\n",
+          petsc(4),
+          petsc(8),
+          integers({1211216, 4, 4, -1}, 4) + reals(matrix()),
+          dump_of_version(1)};
+}
+
+void mutate(std::string& bytes, std::mt19937& random) {
+  static const std::string tokens[] = {"0",
+                                       "-1",
+                                       "2147483648",
+                                       "9223372036854775807",
+                                       "1099511627776",
+                                       "1e308",
+                                       "nan",
+                                       "\n",
+                                       " ",
+                                       "%",
+                                       "(",
+                                       ")",
+                                       "D",
+                                       "P",
+                                       "-",
+                                       ".",
+                                       "\xff\xfe",
+                                       "\xe2\x88",
+                                       std::string(1, '\0'),
+                                       std::string(8, '\0'),
+                                       std::string(8, '\xff'),
+                                       "\x7f\xff\xff\xff"};
+  const size_t at = random() % (bytes.size() + 1);
+  const std::string& token = tokens[random() % std::size(tokens)];
+  switch (random() % 6) {
+    case 0:
+      bytes.insert(at, token);
+      break;
+    case 1:
+      bytes.replace(at, token.size(), token);
+      break;
+    case 2:
+      bytes.erase(at, 1 + random() % 8);
+      break;
+    case 3:
+      bytes.insert(at, bytes.substr(random() % (bytes.size() + 1), random() % 24));
+      break;
+    case 4:
+      bytes.replace(at, 1, 1, static_cast<char>('0' + random() % 10));
+      break;
+    default:
+      if (at < bytes.size()) bytes[at] = static_cast<char>(bytes[at] ^ (1 << random() % 8));
+  }
+}
+
+bool well_formed(const System& s) {
+  const auto size = [](const auto& values) { return static_cast<int64_t>(values.size()); };
+  const int64_t rows = s.owned.size();
+  bool good = s.owned.begin >= 0 && rows >= 0 && s.owned.end <= s.rows &&
+              size(s.start) == rows + 1 && s.start[0] == 0 && s.start.back() == size(s.column) &&
+              size(s.value) == size(s.column) * s.block_size * s.block_size &&
+              size(s.rhs.values) == s.rhs.count * rows * s.block_size &&
+              size(s.guess.values) == s.guess.count * rows * s.block_size;
+  for (int64_t i = 0; good && i < rows; ++i) {
+    good = s.start[i] <= s.start[i + 1];
+    for (int64_t k = s.start[i]; good && k < s.start[i + 1]; ++k) {
+      good = s.column[k] < s.columns && s.column[k] > (k == s.start[i] ? -1 : s.column[k - 1]);
+    }
+  }
+  for (const auto& [name, field] : s.labels)
+    good = good && size(field.values) == rows * field.width;
+  for (const auto& [name, field] : s.reals) good = good && size(field.values) == rows * field.width;
+  return good &&
+         std::none_of(s.value.begin(), s.value.end(), [](double v) { return std::isnan(v); });
+}
+
+TEST_F(Reader, Fuzz) {
+  const char* asked = std::getenv("CAPROCK_FUZZ_ROUNDS");
+  const long rounds = asked != nullptr ? std::strtol(asked, nullptr, 10) : 600;
+  std::mt19937 random(20);
+  for (const std::string& seed : seeds()) {
+    int accepted = 0;
+    int refused = 0;
+    for (long round = 0; round < rounds; ++round) {
+      std::string bytes = seed;
+      for (unsigned changes = 1 + random() % 3; changes > 0; --changes) mutate(bytes, random);
+      if (round % 8 == 0) bytes = gzipped(bytes);
+      if (round % 16 == 0) mutate(bytes, random);
+      const std::string path = save(bytes);
+      const auto survives = [&](caprock::FunctionRef<bool()> reading) {
+        try {
+          const bool good = reading();
+          ++accepted;
+          return good;
+        } catch (const caprock::Error& error) {
+          ++refused;
+          return std::string(error.what()).rfind(path + ":", 0) == 0;
+        }
+      };
+      const int ranks = 1 + static_cast<int>(random() % 3);
+      const caprock::io::Reading reading{static_cast<int>(random() % ranks), ranks,
+                                         round % 5 == 0 ? 2 : 0};
+      ASSERT_TRUE(survives([&] { return well_formed(caprock::io::read_system(path, reading)); }))
+          << testing::PrintToString(bytes);
+      ASSERT_TRUE(survives([&] {
+        const caprock::io::Vectors vectors = caprock::io::read_vectors(path, 4, {1, 3});
+        return vectors.count > 0 &&
+               static_cast<int64_t>(vectors.values.size()) == 2 * vectors.count;
+      })) << testing::PrintToString(bytes);
+    }
+    EXPECT_GT(accepted, 0);
+    EXPECT_GT(refused, 0);
+  }
+}
+
+TEST_F(Reader, EveryTruncationOfABinaryFileIsRefused) {
+  const size_t matrix_alone = 18 * 4 + 10 * 8;
+  for (const std::string& whole : {petsc(4), dump_of_version(1), gzipped(matrix_market())}) {
+    for (size_t size = 0; size < whole.size(); ++size) {
+      const bool complete = whole == petsc(4) && size == matrix_alone;
+      EXPECT_EQ(refusal(whole.substr(0, size)) == "accepted", complete) << size;
+    }
+  }
+}
+
+}  // namespace
