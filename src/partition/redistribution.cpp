@@ -7,12 +7,8 @@
 namespace caprock {
 namespace {
 
-Route entry_route(const Matrix& a, const Array<int>& destination) {
-  Array<int> of_entry(a.entries());
-  for (Index i = 0; i < a.rows(); ++i) {
-    std::fill(of_entry.data() + a.start()[i], of_entry.data() + a.start()[i + 1], destination[i]);
-  }
-  return {a.comm(), of_entry.data(), a.entries()};
+Index items_of(const std::vector<Link>& links) {
+  return links.empty() ? 0 : links.back().offset + links.back().count;
 }
 
 }  // namespace
@@ -22,7 +18,7 @@ Redistribution::Redistribution(const Matrix& a, const Topology& topology,
                                std::string method)
     : host_layout_(a.row_layout()),
       rows_(a.comm(), destination.data(), a.rows()),
-      entries_(entry_route(a, destination)),
+
       arrival_(rows_.received()),
       method_(std::move(method)) {
   const Array<Gid> keys = rows_.send(key.data());
@@ -31,7 +27,7 @@ Redistribution::Redistribution(const Matrix& a, const Topology& topology,
     std::stable_sort(arrival_.begin(), arrival_.end(),
                      [&](Index x, Index y) { return keys[x] < keys[y]; });
   }
-  move_pattern(a);
+  move_pattern(a, plan_entries(a, destination));
   update(a, topology);
 }
 
@@ -43,62 +39,143 @@ Array<Gid> Redistribution::new_numbers(const Layout& layout) const {
   return numbers;
 }
 
-void Redistribution::move_pattern(const Matrix& a) {
+// Returns the starts of the new rows.
+Array<Index> Redistribution::plan_entries(const Matrix& a, const Array<int>& destination) {
+  const Comm& comm = a.comm();
+  struct Run {
+    Index first;
+    Index length;
+  };
+  Array<Run> runs(a.rows());
+  leaving_.reserve(a.rows());
+  for (Index i = 0; i < a.rows(); ++i) {
+    const bool stays = destination[i] == comm.rank();
+    runs[i] = {stays ? a.start()[i] : -1, a.start()[i + 1] - a.start()[i]};
+    if (!stays) leaving_.push_back(i);
+  }
+  leaving_.shrink(leaving_.size());
+  const auto before = [&](Index x, Index y) { return destination[x] < destination[y]; };
+  if (!std::is_sorted(leaving_.begin(), leaving_.end(), before)) {
+    std::stable_sort(leaving_.begin(), leaving_.end(), before);
+  }
+  for (const Index i : leaving_) {
+    if (entry_sends_.empty() || entry_sends_.back().rank != destination[i]) {
+      entry_sends_.push_back({destination[i], items_of(entry_sends_), 0});
+    }
+    entry_sends_.back().count += runs[i].length;
+  }
+  entry_receives_ = comm.matching_receives(entry_sends_);
+
+  runs = rows_.send(runs.data());
+  Index received = 0;
+  for (Run& run : runs) {
+    if (run.first < 0) run.first = ~std::exchange(received, received + run.length);
+  }
+  Array<Index> start(runs.size() + 1);
+  source_.resize(runs.size());
+  for (Size i = 0; i < runs.size(); ++i) {
+    source_[i] = runs[arrival_[i]].first;
+    start[i + 1] = runs[arrival_[i]].length;
+  }
+  lengths_to_starts(start);
+  return start;
+}
+
+template <class T, class Write>
+Array<T> Redistribution::send_entries(const Matrix& a, int width, const Write& write) const {
+  Array<T> packed(Size(items_of(entry_sends_)) * width);
+  Array<T> arrived(Size(items_of(entry_receives_)) * width);
+  T* out = packed.data();
+  for (Size n = 0; n < leaving_.size();) {
+    const Index begin = a.start()[leaving_[n++]];
+    while (n < leaving_.size() && leaving_[n] == leaving_[n - 1] + 1) ++n;
+    const Index end = a.start()[leaving_[n - 1] + 1];
+    write(begin, end, out);
+    out += Size(end - begin) * width;
+  }
+  a.comm().start_exchange(entry_sends_, packed.data(), entry_receives_, arrived.data(),
+                          sizeof(T) * width);
+  a.comm().finish_exchange();
+  return arrived;
+}
+
+void Redistribution::move_pattern(const Matrix& a, Array<Index> start) {
   const Layout layout(a.comm(), rows_.received());
   const Index n = layout.size();
-  Array<Gid> columns(a.entries());
-  {
-    Array<Gid> numbers = new_numbers(layout);
-    numbers.resize(a.local_columns());
-    a.halo().fetch(numbers.data(), numbers.data() + a.rows());
-    for (Size k = 0; k < columns.size(); ++k) columns[k] = numbers[a.column()[k]];
-  }
-  columns = entries_.send(columns.data());
-  Array<Index> lengths(a.rows());
-  for (Index i = 0; i < a.rows(); ++i) lengths[i] = a.start()[i + 1] - a.start()[i];
-  lengths = rows_.send(lengths.data());
-  Array<Index> first(n);
-  std::exclusive_scan(lengths.begin(), lengths.end(), first.begin(), 0);
+  const Gid first = layout.first();
+  Array<Gid> numbers = new_numbers(layout);
+  numbers.resize(a.local_columns());
+  a.halo().fetch(numbers.data(), numbers.data() + a.rows());
+  const Array<Gid> arrived = send_entries<Gid>(a, 1, [&](Index begin, Index end, Gid* out) {
+    for (Index k = begin; k < end; ++k) *out++ = numbers[a.column()[k]];
+  });
 
+  // Ghosts are numbered as they come; the rows that have any are mended once all are known.
+  Array<Index> column(start.back());
   Array<Gid> ghost_ids;
-  for (const Gid id : columns) {
-    if (!layout.owns(id)) ghost_ids.push_back(id);
+  Array<Index> doubtful_rows;
+  for (Index i = 0; i < n; ++i) {
+    bool plain = true;
+    Gid last = -1;
+    for (Index k = start[i], from = source_[i]; k < start[i + 1]; ++k) {
+      const Gid j = (from < 0 ? arrived[~from--] : numbers[a.column()[from++]]) - first;
+      const bool owned = j >= 0 && j < n;
+      plain = plain && owned && j > last;
+      last = j;
+      column[k] = owned ? static_cast<Index>(j) : ~static_cast<Index>(ghost_ids.size());
+      if (!owned) ghost_ids.push_back(first + j);
+    }
+    if (!plain) doubtful_rows.push_back(i);
   }
-  make_distinct(ghost_ids);
-  const auto local_column = [&](Gid id) {
-    if (layout.owns(id)) return id - layout.first();
-    return n + (std::lower_bound(ghost_ids.begin(), ghost_ids.end(), id) - ghost_ids.begin());
-  };
-  const Size area = Size(a.block_size()) * a.block_size();
-  Csr local{Array<Index>(Size(n) + 1, 0), Array<Index>(columns.size()), {}};
-  entry_arrival_.resize(columns.size());
-  std::vector<Gid> row;  // the column above the arrival, so that one sort orders both
-  for (Index i = 0, at = 0; i < n; local.start[++i] = at) {
+  Array<Gid> distinct = ghost_ids.copy();
+  make_distinct(distinct);
+  std::vector<Gid> row;  // the column above the old place, so that one sort orders both
+  for (const Index i : doubtful_rows) {
     row.clear();
-    for (Index k = first[arrival_[i]], end = k + lengths[arrival_[i]]; k < end; ++k) {
-      row.push_back(local_column(columns[k]) << 32 | k);
+    for (Index k = start[i]; k < start[i + 1]; ++k) {
+      const auto ghost = [&] {
+        return std::lower_bound(distinct.begin(), distinct.end(), ghost_ids[~column[k]]);
+      };
+      const Gid j =
+          column[k] >= 0 ? column[k] : to_index(ghost() - distinct.begin() + n, "columns");
+      row.push_back(j << 32 | (k - start[i]));
     }
-    if (!std::is_sorted(row.begin(), row.end())) std::sort(row.begin(), row.end());
-    for (const Gid entry : row) {
-      local.column[at] = static_cast<Index>(entry >> 32);
-      entry_arrival_[at++] = static_cast<Index>(entry & 0x7fffffff);
+    const bool reordered = !std::is_sorted(row.begin(), row.end());
+    if (reordered) std::sort(row.begin(), row.end());
+    if (reordered) reordered_rows_.push_back(i);
+    for (Size k = 0; k < row.size(); ++k) {
+      column[start[i] + k] = static_cast<Index>(row[k] >> 32);
+      if (reordered) old_places_.push_back(static_cast<Index>(row[k] & 0x7fffffff));
     }
   }
-  columns = {};
-  local.value.resize(entry_arrival_.size() * area);
-  matrix_ = Matrix(layout, layout, std::move(local), ghost_ids, a.block_size());
+  Array<double> values(column.size() * a.block_size() * a.block_size());
+  matrix_ = Matrix(layout, layout, Csr{std::move(start), std::move(column), std::move(values)},
+                   distinct, a.block_size());
 }
 
 void Redistribution::update(const Matrix& a, const Topology& topology) {
   const int area = a.block_size() * a.block_size();
-  const Array<double> arrived = entries_.send(a.value(), area);
-  double* value = matrix_.value();
-  parallel_for(matrix_.entries(), [&](Range range) {
-    for (Size k = range.begin; k < Size(range.end); ++k) {
-      for (int c = 0; c < area; ++c)
-        value[k * area + c] = arrived[Size(entry_arrival_[k]) * area + c];
+  const Array<double> arrived =
+      send_entries<double>(a, area, [&](Size begin, Size end, double* out) {
+        std::copy(a.value() + begin * area, a.value() + end * area, out);
+      });
+  const Index* start = matrix_.start();
+  const auto source = [&](Index i) {
+    const Index k = source_[i];
+    return k < 0 ? arrived.data() + Size(~k) * area : a.value() + Size(k) * area;
+  };
+  const auto target = [&](Size k) { return matrix_.value() + k * area; };
+  parallel_for(matrix_.rows(), [&](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      std::copy_n(source(i), Size(start[i + 1] - start[i]) * area, target(start[i]));
     }
   });
+  const Index* place = old_places_.data();
+  for (const Index i : reordered_rows_) {
+    for (Index k = start[i]; k < start[i + 1]; ++k) {
+      std::copy_n(source(i) + Size(*place++) * area, area, target(k));
+    }
+  }
   const auto move_fields = [&](const auto& from, auto& to) {
     for (auto field = to.begin(); field != to.end();) {
       field = from.count(field->first) == 0 ? to.erase(field) : std::next(field);

@@ -47,13 +47,22 @@ class Redistribution {
 
  private:
   Array<Gid> new_numbers(const Layout& layout) const;  // of the host's rows
-  void move_pattern(const Matrix& a);
+  Array<Index> plan_entries(const Matrix& a, const Array<int>& destination);
+  // Sends the entries of the rows that leave; write(begin, end, out) packs a run of them.
+  template <class T, class Write>
+  Array<T> send_entries(const Matrix& a, int width, const Write& write) const;
+  void move_pattern(const Matrix& a, Array<Index> start);
 
   Layout host_layout_;
   Route rows_;
-  Route entries_;
-  Array<Index> arrival_;        // for each new row, its place among those that arrive
-  Array<Index> entry_arrival_;  // and likewise for each entry
+  Array<Index> arrival_;  // for each new row, its place among those that arrive
+  // Entries travel by whole rows, and those of a row that stays on its rank are read in place.
+  Array<Index> leaving_;  // the host's rows that change rank, by destination
+  std::vector<Link> entry_sends_;
+  std::vector<Link> entry_receives_;
+  Array<Index> source_;  // of a new row: its first entry k of the host's, or ~k of those received
+  Array<Index> reordered_rows_;  // the new rows whose entries change their order
+  Array<Index> old_places_;      // and where in the row each of those entries was
   Matrix matrix_;
   Topology topology_;
   std::string method_;

@@ -139,7 +139,7 @@ std::unique_ptr<Redistribution> plan_redistribution(const Matrix& a, const Topol
   }
   const auto parts = static_cast<int>(std::clamp<Gid>(rows / kLeastRowsPerRank, 1, comm.size()));
   const bool balanced = comm.max(a.rows()) <= kWorstImbalance * static_cast<double>(rows) / parts;
-  const double cut = cut_share(a);
+  const double cut = balanced ? cut_share(a) : 1;
   if (balanced && cut <= kWorstCutShare) return nullptr;
 
   const Planner planner(a, topology, parts);

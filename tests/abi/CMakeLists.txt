@@ -5,6 +5,7 @@ add_executable(frozen_f77 frozen/host.f)
 target_link_libraries(frozen_c PRIVATE Caprock::caprock)
 target_link_libraries(frozen_fortran PRIVATE Caprock::fortran)
 target_link_libraries(frozen_f77 PRIVATE Caprock::caprock)
+target_compile_options(frozen_f77 PRIVATE -Wno-unused-parameter) # of the include file
 set_target_properties(frozen_c PROPERTIES C_STANDARD 90 C_EXTENSIONS OFF)
 target_compile_options(frozen_c PRIVATE -pedantic)
 foreach(host frozen_c frozen_fortran frozen_f77)

@@ -12,7 +12,10 @@ foreach(bytes 4 8)
       -ffpe-trap=invalid,zero,overflow $<$<EQUAL:${bytes},8>:-fdefault-integer-8>)
     set_target_properties(test_${name} PROPERTIES Fortran_MODULE_DIRECTORY ${name})
   endforeach()
+  target_compile_options(test_f77_i${bytes} PRIVATE -Wno-unused-parameter) # of the include file
 endforeach()
+# gfortran takes every array that an assignment allocates for uninitialised.
+set_source_files_properties(input_forms.f90 PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
 caprock_add_run(fortran_i4 RANKS 1 2 3 COMMAND test_fortran_i4)
 caprock_add_run(fortran_i8 RANKS 2 COMMAND test_fortran_i8)
 caprock_add_run(f77_i4 RANKS 1 2 3 COMMAND test_f77_i4)
