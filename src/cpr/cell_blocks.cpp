@@ -28,7 +28,7 @@ std::vector<Gid> distinct_kinds(const Comm& comm, const Array<Gid>& labels) {
 CellBlocks::CellBlocks(const Matrix& scalar, const Topology& topology)
     : scalar_(scalar),
       row_topology_(topology),
-      grouping_(scalar.row_layout(), topology),
+      grouping_(scalar, topology),
       arrivals_(plan_arrivals()),
       topology_(topology.select(grouping_.first_rows)),
       arrived_(arrivals_.size()) {

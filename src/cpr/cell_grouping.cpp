@@ -1,10 +1,10 @@
 #include "cpr/cell_grouping.hpp"
 
+#include <cmath>
 #include <numeric>
 #include <tuple>
 
 #include "base/route.hpp"
-#include "linalg/matrix.hpp"
 
 namespace caprock {
 namespace {
@@ -62,10 +62,36 @@ Array<Seat> find_seats(const Layout& rows, const Topology& topology) {
   return route.reply(seat_members(route.send(members.data())).data());
 }
 
+// The control equation of a well at a given rate does not hold the well's pressure. It shares a
+// block with the row of this rank, also without a cell, that gives the pair the best pivot.
+void pair_zero_diagonals(const Matrix& a, const Field<Gid>& cell, Array<Seat>& seats) {
+  const auto entry = [&](Index i, Index j) {
+    const Index k = a.find(i, j);
+    return k < 0 ? 0 : a.value()[k];
+  };
+  Array<bool> single(a.rows());
+  for (Index i = 0; i < a.rows(); ++i) single[i] = *cell[i] == kNoLabel;
+  for (Index i = 0; i < a.rows(); ++i) {
+    if (!single[i] || entry(i, i) != 0) continue;
+    Index partner = -1;
+    double best = 0;
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      const Index j = a.column()[k];
+      const double pivot = j < a.rows() && single[j] ? std::abs(a.value()[k] * entry(j, i)) : 0;
+      if (pivot > best) std::tie(best, partner) = std::pair(pivot, j);
+    }
+    if (partner < 0) continue;
+    single[i] = single[partner] = false;
+    seats[std::max(i, partner)] = {seats[std::min(i, partner)].first_row, 1};
+  }
+}
+
 }  // namespace
 
-CellGrouping::CellGrouping(const Layout& rows, const Topology& topology) : unknown(rows.size()) {
-  const Array<Seat> seats = find_seats(rows, topology);
+CellGrouping::CellGrouping(const Matrix& a, const Topology& topology) : unknown(a.rows()) {
+  const Layout& rows = a.row_layout();
+  Array<Seat> seats = find_seats(rows, topology);
+  pair_zero_diagonals(a, *topology.find_labels("cell"), seats);
   Array<Gid> elsewhere;
   for (Index i = 0; i < rows.size(); ++i) {
     block_size = std::max(block_size, static_cast<int>(seats[i].place) + 1);

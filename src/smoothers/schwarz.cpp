@@ -2,6 +2,11 @@
 //   z = sum over ranks of  R0^T M^-1 R r,
 // where R picks a rank's rows and their overlap, M is an incomplete factorisation of R A R^T, and
 // R0 keeps the rank's own rows only. `ilu` is the same without overlap, which keeps symmetry.
+//
+// `ash`, their variant with harmonic extension, is  z = sum of R^T M^-1 R0 r.  Where a cut passes
+// through strong couplings, the pieces of `ras` do not fit, and their jump leaves a residual far
+// above r. The pieces of `ash` overlap and add up, and in a conservation law what each leaves is
+// only the flow out of its subdomain, which is no more than went in.
 #include "smoothers/schwarz.hpp"
 
 #include "smoothers/ilu_factors.hpp"
@@ -33,8 +38,9 @@ IluPattern choose_pattern(const Problem& problem, const Subdomain& rows) {
 
 class Schwarz final : public Preconditioner {
  public:
-  Schwarz(const Problem& problem, int overlap)
+  Schwarz(const Problem& problem, int overlap, bool harmonic)
       : a_(problem.a),
+        harmonic_(harmonic),
         symmetric_matrix_(problem.symmetric),
         by_threshold_(problem.options.is("ilu_type", "threshold")),
         may_widen_(problem.options.is("precision", "auto")),
@@ -55,9 +61,15 @@ class Schwarz final : public Preconditioner {
   }
 
   void apply(const double* r, double* z) const override {
-    if (const Halo* halo = rows_.halo()) halo->fetch(r, fetched_.data(), a_.block_size());
+    const Halo* halo = rows_.halo();
+    if (harmonic_) {
+      fetched_.fill(0);
+    } else if (halo != nullptr) {
+      halo->fetch(r, fetched_.data(), a_.block_size());
+    }
     if (single_) solve(*single_, r, z);
     if (double_) solve(*double_, r, z);
+    if (harmonic_ && halo != nullptr) halo->add_back(fetched_.data(), z, a_.block_size());
   }
 
   bool symmetric() const override { return rows_.halo() == nullptr && !by_threshold_; }
@@ -110,7 +122,7 @@ class Schwarz final : public Preconditioner {
   template <class Real>
   void solve(const IluFactors<Real>& factors, const double* r, double* z) const {
     const Index* place = place_.empty() ? pattern_.order.row.data() : place_.data();
-    const double* fetched = fetched_.data();
+    double* fetched = fetched_.data();
     const Size owned = rows_.owned();
     const double unscale = 1 / scale_;
     with_block_size(a_.block_size(), [&](auto b) {
@@ -122,13 +134,14 @@ class Schwarz final : public Preconditioner {
           },
           [=](Size s, const Real* x) {
             const Size i = place[s];
-            if (i >= owned) return;
-            for (int c = 0; c < b; ++c) z[i * b + c] = unscale * x[c];
+            double* to = i < owned ? z + i * b : fetched + (i - owned) * b;
+            for (int c = 0; c < b; ++c) to[c] = unscale * x[c];
           });
     });
   }
 
   const Matrix& a_;
+  bool harmonic_;
   bool symmetric_matrix_;
   bool by_threshold_;
   bool may_widen_;
@@ -141,15 +154,22 @@ class Schwarz final : public Preconditioner {
   std::optional<IluFactors<double>> double_;
 };
 
+int overlap_of(const Problem& problem) {
+  return static_cast<int>(problem.options.integer("ras_overlap"));
+}
+
 }  // namespace
 
 std::unique_ptr<Preconditioner> make_schwarz(const Problem& problem) {
-  return std::make_unique<Schwarz>(problem,
-                                   static_cast<int>(problem.options.integer("ras_overlap")));
+  return std::make_unique<Schwarz>(problem, overlap_of(problem), false);
+}
+
+std::unique_ptr<Preconditioner> make_harmonic_schwarz(const Problem& problem) {
+  return std::make_unique<Schwarz>(problem, overlap_of(problem), true);
 }
 
 std::unique_ptr<Preconditioner> make_ilu(const Problem& problem) {
-  return std::make_unique<Schwarz>(problem, 0);
+  return std::make_unique<Schwarz>(problem, 0, false);
 }
 
 }  // namespace caprock

@@ -30,6 +30,7 @@ constexpr Method kMethods[] = {
     {"dd", make_decomposition, true},
     {"cpr", make_cpr, false},
     {"ras", make_schwarz, false},
+    {"ash", make_harmonic_schwarz, false},
     {"ilu", make_ilu, false},
     {"nf", make_nested_factorisation, false},
     {"direct", [](const Problem& problem) { return make_direct(problem.a); }, false},

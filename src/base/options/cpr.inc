@@ -7,13 +7,15 @@
 {"CPR", "cpr_drs_threshold", real, setup, "0 to 1000", "0.2",
  "`drs` leaves out an equation whose own pressure derivative is below this share of the sum of "
  "its others."},
-{"CPR", "cpr_full_stage", choice, setup, "ras ilu nf jacobi host", "ras",
- "The method for the whole system. `pressure.preconditioner` names that for the pressure."},
+{"CPR", "cpr_full_stage", choice, setup, "ash ras ilu nf jacobi host", "ash",
+ "The method for the whole system. `ash` is Schwarz that restricts the residual to a rank's own "
+ "rows, where `ras` restricts the correction. "
+ "`pressure.preconditioner` names that for the pressure."},
 {"CPR", "pressure_index", integer, setup, "-1 to 2000000000", "-1",
  "The pressure's place among a cell's unknowns, always counted from 0, or its `kind` label. -1 "
  "finds it from the matrix."},
 {"ILU and Schwarz", "ras_overlap", integer, setup, "0 to 100", "1",
- "Layers of other ranks' rows that `ras` factorises with a rank's own."},
+ "Layers of other ranks' rows that `ras` and `ash` factorise with a rank's own."},
 {"ILU and Schwarz", "ilu_type", choice, setup, "level threshold", "level",
  "Whether fill is kept by its level, ILU(k), or by its size, ILUT."},
 {"ILU and Schwarz", "ilu_level", integer, setup, "0 to 1000", "0", "The k of ILU(k)."},
