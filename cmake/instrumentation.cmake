@@ -10,14 +10,32 @@ if(CAPROCK_SANITIZE)
   # Instrumented code draws false warnings; the plain build is the one that checks them.
   set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
                -O1 -g1 -w)
+  # Each folder is compiled as one file, which more than halves the time of this build and of
+  # clang-tidy: most of that goes to the standard headers. A file that wraps a Trilinos package is
+  # nearly all Trilinos's code. It stays apart with the plain flags, so that ccache has it already.
+  set(apart "")
+  set(folders "")
   foreach(source IN LISTS caprock_sources)
-    # A file that wraps one of these packages is nearly all Trilinos's code, and takes minutes to
-    # instrument. It keeps the plain flags, so that ccache has it already.
-    file(STRINGS ${source} wraps REGEX "^#include <(MueLu|Zoltan2|Ifpack2|Amesos2)")
-    if(NOT wraps)
-      set_property(SOURCE ${source} APPEND PROPERTY COMPILE_OPTIONS ${sanitize})
+    file(STRINGS ${source} wraps REGEX "^#include <(MueLu|Zoltan2|Amesos2|Tpetra)")
+    if(wraps)
+      list(APPEND apart ${source})
+    else()
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(GET folder FILENAME folder)
+      list(APPEND folders ${folder})
+      string(APPEND includes_${folder} "#include \"${source}\"\n")
     endif()
   endforeach()
+  list(REMOVE_DUPLICATES folders)
+  set_property(TARGET caprock_objects PROPERTY SOURCES ${apart})
+  foreach(folder IN LISTS folders)
+    set(whole ${PROJECT_BINARY_DIR}/folders/${folder}.cpp)
+    file(CONFIGURE OUTPUT ${whole} CONTENT "${includes_${folder}}")
+    target_sources(caprock_objects PRIVATE ${whole})
+    set_property(SOURCE ${whole} PROPERTY COMPILE_OPTIONS ${sanitize})
+  endforeach()
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
   add_compile_options(${sanitize} $<$<COMPILE_LANGUAGE:Fortran>:-fcheck=bounds>)
   add_link_options(-fsanitize=address,undefined)
 endif()

@@ -26,7 +26,8 @@ bool parse_whole(const std::string& value, Number& number) {
   return error == std::errc() && end == value.data() + value.size();
 }
 
-// "list/name" reaches into a sublist. The type is the one that MueLu lists, or else as it is written.
+// "list/name" reaches into a sublist. The type is the one that MueLu lists, or else as it is
+// written.
 void set_parameter(ParameterList& list, const std::string& name, const std::string& value) {
   if (const Size slash = name.find('/'); slash != std::string::npos) {
     return set_parameter(list.sublist(name.substr(0, slash)), name.substr(slash + 1), value);
@@ -64,7 +65,8 @@ void add_defaults(const Problem& problem, ParameterList& list) {
   list.get("coarse: max size", 500);
   list.get("coarse: type", "KLU2");
   list.get("aggregation: drop tol", 0.02);
-  list.get("sa: use rowsumabs diagonal scaling", true);
+  // Scaled by row sums, no eigenvalue exceeds 1. An estimate would be 0 where nothing is coupled.
+  if (list.get("sa: use rowsumabs diagonal scaling", true)) list.get("sa: max eigenvalue", 1.0);
   list.get("filtered matrix: use spread lumping", true);
   list.get("rap: fix zero diagonals", true);
 }
@@ -121,7 +123,9 @@ class SmoothedAggregation final : public Preconditioner {
   // MueLu has absolute thresholds, so it gets a matrix of about unit size.
   Matrix scaled_matrix() {
     const Matrix blocks_expanded = to_scalar(problem_.a);
-    scale_ = choose_scaling({blocks_expanded, problem_.topology, problem_.options, problem_.factory}).scale;
+    scale_ =
+        choose_scaling({blocks_expanded, problem_.topology, problem_.options, problem_.factory})
+            .scale;
     GlobalCsr rows = global_rows(blocks_expanded);
     for (double& value : rows.value) value *= scale_;
     const Layout layout = Layout::from_starts(comm_, blocks_expanded.row_layout().starts());
@@ -130,13 +134,16 @@ class SmoothedAggregation final : public Preconditioner {
 
   void build() {
     Matrix scaled = scaled_matrix();
-    if (scaled.row_layout().global_size() == 0) fail(CAPROCK_ERROR_UNSUPPORTED, "muelu needs a row");
+    if (scaled.row_layout().global_size() == 0)
+      fail(CAPROCK_ERROR_UNSUPPORTED, "muelu needs a row");
     const TrilinosScope scope(comm_);
     hierarchy_.reset();
     const auto matrix = trilinos::to_tpetra(scaled);
     scaled = {};
-    r_ = Teuchos::rcp(new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getRangeMap(), 1))));
-    z_ = Teuchos::rcp(new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getDomainMap(), 1))));
+    r_ = Teuchos::rcp(
+        new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getRangeMap(), 1))));
+    z_ = Teuchos::rcp(
+        new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getDomainMap(), 1))));
     ParameterList list;
     try {
       if (!xml_.empty()) list = *Teuchos::getParametersFromXmlString(xml_);
@@ -150,11 +157,13 @@ class SmoothedAggregation final : public Preconditioner {
     }
     comm_.checkpoint();
     try {
-      hierarchy_ = MueLu::CreateXpetraPreconditioner(MueLu::TpetraCrs_To_XpetraMatrix(matrix), list);
+      hierarchy_ =
+          MueLu::CreateXpetraPreconditioner(MueLu::TpetraCrs_To_XpetraMatrix(matrix), list);
     } catch (const std::bad_alloc&) {
       throw;
     } catch (const std::exception& error) {
-      const bool parameter = dynamic_cast<const Teuchos::Exceptions::InvalidParameter*>(&error) != nullptr;
+      const bool parameter =
+          dynamic_cast<const Teuchos::Exceptions::InvalidParameter*>(&error) != nullptr;
       fail(parameter ? CAPROCK_ERROR_OPTION : CAPROCK_ERROR_SETUP, "MueLu: ", reason(error));
     }
     levels_ = hierarchy_->GetNumLevels();

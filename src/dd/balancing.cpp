@@ -14,7 +14,7 @@
 namespace caprock::dd {
 namespace {
 
-constexpr Gid kLargestDirect = 4000;
+constexpr Gid kLargestDirectCoarse = 4000;
 
 // A leak of 1 leaves the subdomain its own block of A, and one of 0 takes the whole cut connection
 // off the diagonal. Only a flow may be taken off, and only as far as it runs both ways: otherwise
@@ -151,7 +151,7 @@ void Balancing::make_coarse_space(const Problem& problem, const Layout& rows,
   Options options;
   options.set("precision", "double");
   coarse_solver_ =
-      problem.factory.make(coarse_rows() <= kLargestDirect ? "direct" : "amg",
+      problem.factory.make(coarse_rows() <= kLargestDirectCoarse ? "direct" : "amg",
                            {coarse_, no_topology_, options, problem.factory, symmetric_});
 }
 

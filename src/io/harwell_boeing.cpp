@@ -10,7 +10,7 @@
 namespace caprock::io {
 namespace {
 
-struct Header {
+struct Cards {
   bool pattern = false;
   bool elemental = false;
   Symmetry symmetry = Symmetry::general;
@@ -52,7 +52,7 @@ std::optional<bool> find_type_line(Lines& lines) {
   return std::nullopt;
 }
 
-void read_type_line(const Lines& lines, Header& header) {
+void read_type_line(const Lines& lines, Cards& header) {
   const Words& words = lines.words();
   const std::string type = lower_case(words[0]);
   if (type[0] == 'c') lines.refuse("the values are complex, and Caprock solves real systems");
@@ -75,7 +75,7 @@ void read_type_line(const Lines& lines, Header& header) {
   }
 }
 
-void read_format_lines(Lines& lines, bool has_rhs, Header& header) {
+void read_format_lines(Lines& lines, bool has_rhs, Cards& header) {
   if (!lines.next()) lines.refuse("the file is truncated: it ends before the line of formats");
   const std::vector<FortranFormat> formats = read_formats(lines);
   const Size needed = header.pattern ? 2 : 3;
@@ -102,7 +102,7 @@ void read_format_lines(Lines& lines, bool has_rhs, Header& header) {
   }
 }
 
-Lists read_lists(Lines& lines, const Header& header, Gid groups, Gid indices) {
+Lists read_lists(Lines& lines, const Cards& header, Gid groups, Gid indices) {
   Lists lists;
   FortranFields pointers(lines, header.pointer_format, groups + 1, "pointers");
   for (Gid j = 0; j <= groups; ++j) {
@@ -115,7 +115,7 @@ Lists read_lists(Lines& lines, const Header& header, Gid groups, Gid indices) {
   return lists;
 }
 
-void read_columns(Lines& lines, const Header& header, const Lists& lists, System& system) {
+void read_columns(Lines& lines, const Cards& header, const Lists& lists, System& system) {
   Entries entries(system.owned, header.symmetry);
   FortranFields values(lines, header.value_format, header.pattern ? 0 : header.values, "values");
   for (Gid j = 0; j < header.groups; ++j) {
@@ -128,7 +128,7 @@ void read_columns(Lines& lines, const Header& header, const Lists& lists, System
 }
 
 // Each element is a dense matrix by columns, or its lower triangle.
-void read_elements(Lines& lines, const Header& header, const Lists& lists, System& system) {
+void read_elements(Lines& lines, const Cards& header, const Lists& lists, System& system) {
   const bool triangle = header.symmetry == Symmetry::symmetric;
   Entries entries(system.owned, Symmetry::general);
   FortranFields values(lines, header.value_format, header.values, "values");
@@ -147,7 +147,7 @@ void read_elements(Lines& lines, const Header& header, const Lists& lists, Syste
   entries.move_into(system);
 }
 
-Vectors read_full_vectors(Lines& lines, const Header& header, Span owned, const char* what) {
+Vectors read_full_vectors(Lines& lines, const Cards& header, Span owned, const char* what) {
   Vectors vectors{header.rhs_count, {}};
   FortranFields values(lines, header.rhs_format, header.rhs_count * header.rows, what);
   for (Gid k = 0; k < header.rhs_count * header.rows; ++k) {
@@ -158,7 +158,7 @@ Vectors read_full_vectors(Lines& lines, const Header& header, Span owned, const 
 }
 
 // Right-hand sides in the form of the matrix: sparse columns, or a part from each element.
-Vectors read_sparse_vectors(Lines& lines, const Header& header, const Lists& matrix, Span owned) {
+Vectors read_sparse_vectors(Lines& lines, const Cards& header, const Lists& matrix, Span owned) {
   const Gid count = header.rhs_count;
   if (count > header.rhs_indices + 1 && count * header.rows > kSmallSize && !header.elemental) {
     lines.refuse(count, " right-hand sides are too many for ", header.rhs_indices, " entries");
@@ -188,7 +188,7 @@ Vectors read_sparse_vectors(Lines& lines, const Header& header, const Lists& mat
 std::optional<System> read_harwell_boeing(Lines& lines, const Reading& reading) {
   const std::optional<bool> has_rhs = find_type_line(lines);
   if (!has_rhs) return std::nullopt;
-  Header header;
+  Cards header;
   read_type_line(lines, header);
   const int block_size = std::max(reading.block_size, 1);
   const Gid columns = header.elemental ? header.rows : header.groups;

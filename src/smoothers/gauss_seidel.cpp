@@ -16,7 +16,7 @@ namespace {
 
 constexpr Index kTileRows = 128;
 
-struct Triangles {
+struct SortedRow {
   Range lower, upper;  // of the arrays that sort_out fills
   double diagonal;
   bool at_cut;
@@ -25,7 +25,7 @@ struct Triangles {
 // Copies the entries of row i that lie in `part`: the lower ones gather from the front, and the
 // upper ones from the back. No branch depends on an entry.
 template <bool kLump>
-Triangles sort_out(const Matrix& a, Index i, Range part, const double* limit, Index* column,
+SortedRow sort_out(const Matrix& a, Index i, Range part, const double* limit, Index* column,
                    double* value) {
   const Index length = a.start()[i + 1] - a.start()[i];
   const Index* row_column = a.column() + a.start()[i];
@@ -218,7 +218,7 @@ class GaussSeidel final : public Smoother<Real> {
       columns.resize(3 * most + 4);
       values.resize(3 * most + 4);
       for (Index i = tile.begin; i < tile.end; ++i) {
-        const Triangles row =
+        const SortedRow row =
             sort_out<kLump>(a, i, part.range, limit, columns.data(), values.data());
         const double d = row.at_cut ? set_aside(a, scale, part, i, row.diagonal) : row.diagonal;
         const double inverse = d != 0 ? 1 / d : 0;

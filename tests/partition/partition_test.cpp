@@ -161,7 +161,8 @@ TEST(Redistribution, MovesMatrixVectorsAndNewValuesAlike) {
 System dealt(const System& system) {
   std::vector<int> order(system.rows());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [](int i, int j) { return i % ranks() < j % ranks(); });
+  std::stable_sort(order.begin(), order.end(),
+                   [](int i, int j) { return i % ranks() < j % ranks(); });
   return permuted(system, order);
 }
 
