@@ -12,12 +12,16 @@ namespace {
 
 class Classical final : public Coarsening {
  public:
-  explicit Classical(const Options& options)
-      : threshold_(options.real("amg_strength")),
+  Classical(const Options& options, bool transposed)
+      : transposed_(transposed),
+        threshold_(options.real("amg_strength")),
         truncation_{static_cast<int>(options.integer("amg_interpolation_entries")),
                     options.real("amg_interpolation_share")} {}
 
-  std::optional<Transfer> coarsen(const Matrix& a, int /*level*/) override {
+  std::optional<Transfer> coarsen(const Matrix& given, int /*level*/) override {
+    // Interpolation rests on rows that sum to zero, and those are the host's.
+    const Matrix turned = transposed_ ? transpose(given) : Matrix();
+    const Matrix& a = transposed_ ? turned : given;
     const Csr strong = strong_couplings(a, threshold_);
     const Array<char> coarse = choose_coarse_points(a, strong);
     work_.push_back(20.0 * a.entries() + 200.0 * strong.entries() + 200.0 * a.rows());
@@ -27,6 +31,7 @@ class Classical final : public Coarsening {
   Work work(int level) const override { return {work_[level], 0, 0, 0}; }
 
  private:
+  bool transposed_;
   double threshold_;
   Truncation truncation_;
   std::vector<double> work_;
@@ -35,7 +40,9 @@ class Classical final : public Coarsening {
 }  // namespace
 
 std::unique_ptr<Preconditioner> make_classical_amg(const Problem& problem) {
-  return make_sparse_multilevel(problem, std::make_unique<Classical>(problem.options));
+  return make_sparse_multilevel(
+      problem,
+      std::make_unique<Classical>(problem.options, problem.transposed && !problem.symmetric));
 }
 
 }  // namespace caprock

@@ -2,7 +2,7 @@
 // stage in turn corrects z by what it makes of the residual:
 //   f:  z += F^-1 (r - A z)            F approximates the whole of A
 //   p:  z += P B^-1 R (r - A z)        B approximates the pressure matrix R A P
-// For a transposed matrix the stages run backwards, which gives the transpose of the host's CPR.
+// For a transposed matrix each stage is the transpose of the host's.
 #include "cpr/cpr.hpp"
 
 #include "cpr/cell_blocks.hpp"
@@ -11,12 +11,6 @@
 
 namespace caprock {
 namespace {
-
-std::string stage_order(const Problem& problem) {
-  std::string order = problem.options.word("cpr_order");
-  if (problem.transposed) std::reverse(order.begin(), order.end());
-  return order;
-}
 
 std::unique_ptr<Preconditioner> make_pressure_stage(const Problem& problem,
                                                     const Matrix& pressure) {
@@ -32,7 +26,7 @@ class Cpr final : public Preconditioner {
 
   Cpr(const Problem& problem, const Kinds& kinds, MakeFullStage make_full_stage)
       : problem_(problem),
-        order_(stage_order(problem)),
+        order_(problem.options.word("cpr_order")),
         system_(problem_, kinds, order_.back() != 'p'),
         pressure_stage_(make_pressure_stage(problem_, system_.matrix())),
         full_stage_(make_full_stage(problem.options.word("cpr_full_stage"))),

@@ -6,7 +6,8 @@
 // `ash`, their variant with harmonic extension, is  z = sum of R^T M^-1 R0 r.  Where a cut passes
 // through strong couplings, the pieces of `ras` do not fit, and their jump leaves a residual far
 // above r. The pieces of `ash` overlap and add up, and in a conservation law what each leaves is
-// only the flow out of its subdomain, which is no more than went in.
+// only the flow out of its subdomain, which is no more than went in. On a transposed matrix the
+// two change roles, so there `ash` is `ras`, its own transpose.
 #include "smoothers/schwarz.hpp"
 
 #include "smoothers/ilu_factors.hpp"
@@ -165,7 +166,7 @@ std::unique_ptr<Preconditioner> make_schwarz(const Problem& problem) {
 }
 
 std::unique_ptr<Preconditioner> make_harmonic_schwarz(const Problem& problem) {
-  return std::make_unique<Schwarz>(problem, overlap_of(problem), true);
+  return std::make_unique<Schwarz>(problem, overlap_of(problem), !problem.transposed);
 }
 
 std::unique_ptr<Preconditioner> make_ilu(const Problem& problem) {
