@@ -1,6 +1,7 @@
 #include "guard.hpp"
 
 #include "base/floating_point.hpp"
+#include "base/trilinos_end.hpp"
 
 namespace caprock {
 namespace {
@@ -42,6 +43,7 @@ int guard_status(caprock_solver* handle, FunctionRef<int(Solver&)> work) noexcep
     const BusyScope busy(*handle);
     int status = CAPROCK_OK;
     solver.comm().together([&] {
+      if (kokkos_has_ended()) fail(CAPROCK_ERROR_ORDER, "Kokkos has been finalised");
       const ThreadCountScope threads(solver.threads());
       status = work(solver);
     });

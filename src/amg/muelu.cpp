@@ -8,6 +8,7 @@
 #include <fstream>
 
 #include "base/own_mpi.hpp"
+#include "base/trilinos_end.hpp"
 #include "linalg/tpetra_matrix.hpp"
 #include "linalg/vector_ops.hpp"
 #include "multilevel/hierarchy.hpp"
@@ -19,6 +20,11 @@ using Teuchos::ParameterList;
 using Node = trilinos::Map::node_type;
 using Hierarchy = MueLu::Hierarchy<double, Index, trilinos::Ordinal, Node>;
 using Vectors = Xpetra::TpetraMultiVector<double, Index, trilinos::Ordinal, Node>;
+
+struct Cycle {
+  Teuchos::RCP<Hierarchy> hierarchy;
+  Teuchos::RCP<Vectors> r, z;
+};
 
 template <class Number>
 bool parse_whole(const std::string& value, Number& number) {
@@ -88,20 +94,15 @@ class SmoothedAggregation final : public Preconditioner {
     if (!path.empty()) xml_ = read_on_first_rank(comm_, path);
     build();
   }
-  ~SmoothedAggregation() override {
-    const TrilinosScope scope(alone_);
-    hierarchy_.reset();
-    r_.reset();
-    z_.reset();
-  }
+  ~SmoothedAggregation() override { dispose(comm_, cycle_); }
 
   void apply(const double* r, double* z) const override {
     const Index n = problem_.a.unknowns();
     const TrilinosScope scope(comm_);
-    trilinos::copy_in(r, *r_->getTpetra_MultiVector());
-    z_->putScalar(0);
-    hierarchy_->Iterate(*r_, *z_, 1, true);
-    trilinos::copy_out(*z_->getTpetra_MultiVector(), z);
+    trilinos::copy_in(r, *cycle_->r->getTpetra_MultiVector());
+    cycle_->z->putScalar(0);
+    cycle_->hierarchy->Iterate(*cycle_->r, *cycle_->z, 1, true);
+    trilinos::copy_out(*cycle_->z->getTpetra_MultiVector(), z);
     combine(n, scale_, z, 0, z, z);
   }
 
@@ -137,12 +138,13 @@ class SmoothedAggregation final : public Preconditioner {
     if (scaled.row_layout().global_size() == 0)
       fail(CAPROCK_ERROR_UNSUPPORTED, "muelu needs a row");
     const TrilinosScope scope(comm_);
-    hierarchy_.reset();
+    cycle_.reset();
+    auto cycle = std::make_unique<Cycle>();
     const auto matrix = trilinos::to_tpetra(scaled);
     scaled = {};
-    r_ = Teuchos::rcp(
+    cycle->r = Teuchos::rcp(
         new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getRangeMap(), 1))));
-    z_ = Teuchos::rcp(
+    cycle->z = Teuchos::rcp(
         new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getDomainMap(), 1))));
     ParameterList list;
     try {
@@ -157,7 +159,7 @@ class SmoothedAggregation final : public Preconditioner {
     }
     comm_.checkpoint();
     try {
-      hierarchy_ =
+      cycle->hierarchy =
           MueLu::CreateXpetraPreconditioner(MueLu::TpetraCrs_To_XpetraMatrix(matrix), list);
     } catch (const std::bad_alloc&) {
       throw;
@@ -166,19 +168,18 @@ class SmoothedAggregation final : public Preconditioner {
           dynamic_cast<const Teuchos::Exceptions::InvalidParameter*>(&error) != nullptr;
       fail(parameter ? CAPROCK_ERROR_OPTION : CAPROCK_ERROR_SETUP, "MueLu: ", reason(error));
     }
-    levels_ = hierarchy_->GetNumLevels();
-    complexity_ = hierarchy_->GetOperatorComplexity();
+    levels_ = cycle->hierarchy->GetNumLevels();
+    complexity_ = cycle->hierarchy->GetOperatorComplexity();
+    cycle_ = std::move(cycle);
   }
 
   Problem problem_;
   Comm comm_;
-  Comm alone_;
   std::string xml_;
   double scale_ = 1;
   int levels_ = 0;
   double complexity_ = 1;
-  Teuchos::RCP<Hierarchy> hierarchy_;
-  Teuchos::RCP<Vectors> r_, z_;
+  std::unique_ptr<Cycle> cycle_;
 };
 
 }  // namespace

@@ -181,6 +181,11 @@ std::optional<double> read_number(std::string_view text) {
   std::string digits(text);
   if (digits.size() > 1 && digits[0] == '+' && digits[1] != '-') digits.erase(0, 1);
   for (char& c : digits) c = is_in(c, "dDqQ") ? 'e' : c;
+  // Fortran leaves the letter out of an exponent of three digits: 1.0-100.
+  const Size sign = digits.size() - std::min<Size>(digits.size(), 4);
+  if (digits.find('.') < sign && is_in(digits[sign], "+-") && !is_in(digits[sign - 1], "eE")) {
+    digits.insert(sign, "e");
+  }
   double value = 0;
   const char* end = digits.data() + digits.size();
   const auto read = std::from_chars(digits.data(), end, value);

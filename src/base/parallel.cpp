@@ -1,11 +1,8 @@
 #include "base/parallel.hpp"
 
-#include <omp.h>
-
 #include <cstdlib>
 #include <cstring>
 #include <exception>
-#include <optional>
 
 #include "base/floating_point.hpp"
 
@@ -31,12 +28,12 @@ void for_each_part(int parts, FunctionRef<void(int)> body) {
   }
   std::exception_ptr failure;
   int failed_part = parts;
+  // The pool's threads are the host's too. Those that start here inherit its state, and keep it.
+  const HostFloatingPoint inherited;
   // Always the whole team: OpenMP ends and restarts threads when a team's size changes.
 #pragma omp parallel num_threads(threads)
   {
-    // The pool's threads are the host's too, and may have traps on.
-    std::optional<QuietFloatingPoint> quiet;
-    if (omp_get_thread_num() != 0) quiet.emplace();
+    const QuietFloatingPoint quiet;
 #pragma omp for schedule(static, 1) nowait
     for (int part = 0; part < parts; ++part) {
       try {

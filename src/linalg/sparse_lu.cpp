@@ -2,6 +2,7 @@
 
 #include <Amesos2_KLU2_decl.hpp>
 
+#include "base/trilinos_end.hpp"
 #include "linalg/tpetra_matrix.hpp"
 
 namespace caprock {
@@ -32,9 +33,7 @@ SparseLu::SparseLu(const Matrix& a) {
 }
 
 SparseLu::~SparseLu() {
-  if (!factors_) return;
-  const TrilinosScope scope(factors_->alone);
-  factors_.reset();
+  if (factors_) dispose(factors_->alone, factors_);
 }
 
 void SparseLu::apply(const double* b, double* x) const {
