@@ -34,25 +34,35 @@ Gid rough_log2(double positive) {
   return (bits >> 48) - Gid{1023} * Survey::kUnit;
 }
 
-Survey survey_rows(const Matrix& a, const Array<Triple>& cells, Range rows) {
-  Survey survey{};
+Survey survey_rows(const Matrix& a, CellGrid& grid, Range rows) {
+  // On a large grid, every seventh cell along each axis tells as much as all.
+  const bool sampled = a.row_layout().global_size() > 20000;
   const Size area = Size(a.block_size()) * a.block_size();
+  const Triple* cells = grid.cells.data();
+  const Index* column = a.column();
+  std::int8_t* offsets = grid.entry_offsets.data();
+  std::uint32_t seen = 0;  // bit 0 for what is no offset
+  Survey survey{};
   for (Index i = rows.begin; i < rows.end; ++i) {
-    if (!is_cell(cells[i])) {
-      ++survey.irregular;
+    const Triple cell = cells[i];
+    const Range entries{a.start()[i], a.start()[i + 1]};
+    if (!is_cell(cell)) {
+      seen |= 1U;
+      std::fill_n(offsets + entries.begin, entries.size(), -1);
       continue;
     }
+    for (Index k = entries.begin; k < entries.end; ++k) {
+      const int offset = offset_between(cell, cells[column[k]]);
+      offsets[k] = static_cast<std::int8_t>(offset);
+      seen |= 1U << (offset + 1);
+    }
+    if (sampled && (Gid{cell[0]} + 2 * Gid{cell[1]} + 3 * Gid{cell[2]}) % 7 != 0) continue;
     double sides[3][3] = {};
-    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
-      const Triple& other = cells[a.column()[k]];
-      const int offset = offset_between(cells[i], other);
-      ++(offset < 0 ? survey.irregular : survey.offsets[offset]);
-      if (offset < 0 || offset == kCentre) continue;
+    for (Index k = entries.begin; k < entries.end; ++k) {
+      if (offsets[k] < 0 || offsets[k] == kCentre) continue;
       double value = a.value()[k * area];
       for (Size e = 1; e < area; ++e) value = std::abs(value) + std::abs(a.value()[k * area + e]);
-      for (int axis = 0; axis < 3; ++axis) {
-        if (other[axis] != cells[i][axis]) sides[axis][other[axis] - cells[i][axis] + 1] += value;
-      }
+      for (int axis = 0; axis < 3; ++axis) sides[axis][step_along(offsets[k], axis) + 1] += value;
     }
     double along[3];
     for (int axis = 0; axis < 3; ++axis) {
@@ -65,14 +75,17 @@ Survey survey_rows(const Matrix& a, const Array<Triple>& cells, Range rows) {
       if (p > 0 && q > 0) survey.ratio[axis].add(rough_log2(p) - rough_log2(q));
     }
   }
+  survey.irregular = seen & 1U;
+  for (int offset = 0; offset < kOffsets; ++offset)
+    survey.offsets[offset] = seen >> (offset + 1) & 1U;
   return survey;
 }
 
-Survey survey_all(const Matrix& a, const Array<Triple>& cells) {
+Survey survey_all(const Matrix& a, CellGrid& grid) {
   const int parts = part_count(a.rows());
   std::vector<std::array<Gid, Survey::kCount>> sums(parts);
   for_each_part(parts, [&](int part) {
-    sums[part] = survey_rows(a, cells, part_range(a.rows(), parts, part)).flat();
+    sums[part] = survey_rows(a, grid, part_range(a.rows(), parts, part)).flat();
   });
   for (int part = 1; part < parts; ++part) {
     for (int n = 0; n < Survey::kCount; ++n) sums[0][n] += sums[part][n];
@@ -122,7 +135,8 @@ CellGrid::CellGrid(const Problem& problem, const char* method) {
   });
   a.halo().fetch(cells.data(), cells.data() + a.rows());
 
-  const Survey survey = survey_all(a, cells);
+  entry_offsets.resize(a.entries());
+  const Survey survey = survey_all(a, *this);
   irregular = survey.irregular > 0;
   for (int offset = 0; offset < kOffsets; ++offset) offsets[offset] = survey.offsets[offset] > 0;
   for (int axis = 0; axis < 3; ++axis) {

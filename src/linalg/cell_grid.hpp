@@ -35,6 +35,7 @@ struct CellGrid {
   // For each local column, counted from the corner of the box around all cells. A row that is no
   // cell lies far below zero.
   Array<Triple> cells;
+  Array<std::int8_t> entry_offsets;  // offset_between() for each entry of the matrix
   Triple extent{};
   std::array<bool, kOffsets> offsets{};  // those that the pattern holds on any rank
   bool irregular = false;                // some row is no cell, or some entry joins no neighbours

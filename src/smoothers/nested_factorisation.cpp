@@ -226,6 +226,29 @@ struct Factorisation {
   }
 };
 
+// How far the rows' sums, less the columns', have the wrong sign for a balance. Sums of that sign
+// would take more from a pivot than it has, as the columns' do once a host has scaled its rows.
+double excess_of_rows_over_columns(const Matrix& a) {
+  Array<double> columns(a.local_columns(), 0.0);
+  for (Index k = 0; k < a.entries(); ++k) columns[a.column()[k]] += a.value()[k];
+  const Array<double> d = diagonal(a);
+  double excess = 0;
+  for (Index i = 0; i < a.rows(); ++i) {
+    if (d[i] == 0) continue;
+    const double row = std::accumulate(a.value() + a.start()[i], a.value() + a.start()[i + 1], 0.0);
+    excess += std::max(0.0, -row / d[i]) - std::max(0.0, -columns[i] / d[i]);
+  }
+  return excess;
+}
+
+// The sums that keep the balance are those over the host's equations, if they are sound.
+bool sums_columns(const Problem& problem) {
+  if (problem.symmetric) return false;
+  const Matrix& a = problem.a;
+  const double excess = a.block_size() == 1 ? excess_of_rows_over_columns(a) : 0;
+  return std::abs(excess) > 1e-6 * a.rows() ? excess > 0 : !problem.transposed;
+}
+
 class NestedFactorisation final : public Preconditioner {
  public:
   explicit NestedFactorisation(const Problem& problem)
@@ -234,8 +257,7 @@ class NestedFactorisation final : public Preconditioner {
         nesting_(CellGrid(problem, "nf"), a_.rows()),
         triangles_(a_, nesting_, false),
         work_(Size(kDepths + 1) * a_.unknowns()) {
-    // The sums that keep the balance are those over the host's equations.
-    if (!problem.symmetric && !problem.transposed) transpose_.emplace(a_, nesting_, true);
+    if (sums_columns(problem)) transpose_.emplace(a_, nesting_, true);
     refresh(Refresh::all);
   }
 

@@ -131,6 +131,32 @@ void Box::for_lines(const Lines& lines, FunctionRef<void(Index, Index)> body) co
   parallel_for(across * lines.k.count(), part, kGrain / n[0] + 1);
 }
 
+// Where nothing is sent between stages, each follows one plane behind the last, and finds its data
+// in cache. Threads stop short of each other, and the wedges that they leave come afterwards.
+void Box::for_stages(int stages, FunctionRef<void(int, Steps)> body) const {
+  const int parts = part_count(cells());
+  if (split(0) || split(1) || split(2) || n[2] < 2 * stages * parts) {
+    for (int stage = 0; stage < stages; ++stage) body(stage, all(2));
+    return;
+  }
+  for_each_part(parts, [&](int part) {
+    const Range own = part_range(n[2], parts, part);
+    const Index end = part + 1 == parts ? own.end + stages : own.end;
+    for (Index front = own.begin; front < end; ++front) {
+      for (int stage = 0; stage < stages; ++stage) {
+        const Index k = front - stage;
+        if (k >= (part == 0 ? 0 : own.begin + stage) && k < own.end) body(stage, {k, k + 1, 1});
+      }
+    }
+  });
+  for_each_part(parts, [&](int part) {
+    const Index seam = part_range(n[2], parts, part).begin;
+    for (int stage = 1; stage < stages && part > 0; ++stage) {
+      body(stage, {seam - stage, seam + stage, 1});
+    }
+  });
+}
+
 // A face takes in the ghost cells of the axes before it, which carries the corners along.
 void Box::copy_face(double* x, int axis, Index at, Steps planes, double* buffer, bool pack) const {
   const Range is = axis == 0 ? Range{at, at + 1} : Range{-pad(0), n[0] + pad(0)};

@@ -55,6 +55,9 @@ class Box {
 
   // body(j, k) for each line, threaded.
   void for_lines(const Lines& lines, FunctionRef<void(Index, Index)> body) const;
+  // The same as body(0, all planes), body(1, all planes) and so on, for stages that write only in
+  // their planes and read one plane further.
+  void for_stages(int stages, FunctionRef<void(int, Steps)> body) const;
   // Fills the ghost cells of `x`, corners too, along `axes`; with axis 2 all planes must be given.
   void exchange(double* x, Axes axes, Steps planes) const;
   void exchange(double* x, Axes axes = kAllAxes) const { exchange(x, axes, all(2)); }

@@ -5,6 +5,15 @@
 namespace caprock::structured {
 namespace {
 
+std::array<int, kOffsets> turned_offsets(const Triple& axes) {
+  std::array<int, kOffsets> turned{};
+  for (int o = 0; o < kOffsets; ++o) {
+    turned[o] = offset_between(
+        {}, {step_along(o, axes[0]), step_along(o, axes[1]), step_along(o, axes[2])});
+  }
+  return turned;
+}
+
 CellGrid turned(CellGrid grid, const Triple& axes, Gid rows) {
   const double volume = 1.0 * grid.extent[0] * grid.extent[1] * grid.extent[2];
   if (volume > 50.0 * static_cast<double>(rows) + 1e5) {
@@ -16,10 +25,8 @@ CellGrid turned(CellGrid grid, const Triple& axes, Gid rows) {
   for (Triple& cell : grid.cells) cell = turn(cell);
   grid.extent = turn(grid.extent);
   const Offsets given = grid.offsets;
-  for (int o = 0; o < kOffsets; ++o) {
-    const Triple step{step_along(o, 0), step_along(o, 1), step_along(o, 2)};
-    grid.offsets[offset_between({}, turn(step))] = given[o];
-  }
+  const std::array<int, kOffsets> places = turned_offsets(axes);
+  for (int o = 0; o < kOffsets; ++o) grid.offsets[places[o]] = given[o];
   return grid;
 }
 
@@ -28,12 +35,17 @@ CellGrid turned(CellGrid grid, const Triple& axes, Gid rows) {
 Embedding::Embedding(const Problem& problem, CellGrid grid, const Triple& axes)
     : a_(problem.a),
       symmetric_(problem.symmetric),
+      turned_(turned_offsets(axes)),
       grid_(turned(std::move(grid), axes, a_.row_layout().global_size())),
       box_(a_.comm(),
            Box::cut(grid_.extent, a_.comm().size(), problem.options.integer("min_rows_per_rank"))),
       slot_(a_.rows()),
       lone_(a_.local_columns()) {
   place_rows();
+  find_runs();
+  if (irregular()) return;
+  grid_.cells = {};
+  slot_ = {};
 }
 
 template <class T>
@@ -76,6 +88,33 @@ void Embedding::place_rows() {
   }
 }
 
+void Embedding::find_runs() {
+  for (Index i = 0; i < a_.rows();) {
+    Run run{i, 1, slot_[i], i + 1 < a_.rows() ? slot_[i + 1] - slot_[i] : 0};
+    ++i;
+    if (run.slot == kElsewhere) continue;
+    while (i < a_.rows() && slot_[i] != kElsewhere && slot_[i] - slot_[i - 1] == run.step &&
+           run.count < kGrain) {
+      ++i;
+      ++run.count;
+    }
+    runs_.push_back(run);
+  }
+  std::sort(runs_.begin(), runs_.end(), [](const Run& p, const Run& q) { return p.slot < q.slot; });
+}
+
+template <class Body>
+void Embedding::for_own_rows(const Body& body) const {
+  const int parts = part_count(a_.rows());
+  for_each_part(parts, [&](int part) {
+    const Range own = part_range(static_cast<Index>(runs_.size()), parts, part);
+    for (Index m = own.begin; m < own.end; ++m) {
+      const Run run = runs_[m];
+      for (Index n = 0; n < run.count; ++n) body(part, run.row + n, run.slot + n * run.step);
+    }
+  });
+}
+
 std::unique_ptr<StencilArrays> Embedding::empty_stencil() const {
   return std::make_unique<StencilArrays>(box_.copy(), grid_.offsets, symmetric_);
 }
@@ -113,57 +152,56 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
   const Array<Gid> ids = irregular() ? column_ids(*layout) : Array<Gid>();
   const std::vector<int>& stored = stencil.stored();
   const Size width = stored.size();
-  // Writes the stored coefficients of row i to `out`, and the rest of the row to `outside`.
-  const auto split_row = [&](Index i, double* out, Array<Triplet>& outside) {
-    double row[kOffsets];
+  const Index* start = a_.start();
+  const Index* column = a_.column();
+  const double* values = a_.value();
+  // Writes row i to `row`, by offset, and what has no offset to `outside`.
+  const auto split_row = [&](Index i, double* row, Array<Triplet>& outside) {
     for (const int offset : stored) row[offset] = 0;
+    if (lone_[i] != 0) return;
     double inside_sum = 0;
     double outside_sum = 0;
-    const Triple cell = grid_.cells[i];
-    for (Index k = a_.start()[i], end = lone_[i] != 0 ? k : a_.start()[i + 1]; k < end; ++k) {
-      const Index j = a_.column()[k];
-      const double value = scale * a_.value()[k];
-      if (lone_[j] != 0 || value == 0) continue;
-      const int offset = is_cell(cell) ? offset_between(cell, grid_.cells[j]) : -1;
-      if (offset >= 0) {
-        inside_sum += row[offset] = value;
-      } else {
+    for (Index k = start[i]; k < start[i + 1]; ++k) {
+      const Index j = column[k];
+      if (lone_[j] != 0) continue;
+      const double value = scale * values[k];
+      if (grid_.entry_offsets[k] >= 0) {
+        inside_sum += row[turned_[grid_.entry_offsets[k]]] = value;
+      } else if (value != 0) {
         outside_sum += value;
         outside.push_back({ids[i], ids[j], value});
       }
     }
-    if (outside_sum != 0 && is_cell(cell)) {
+    if (outside_sum != 0 && is_cell(grid_.cells[i])) {
       // The remainder's share of the diagonal, but never so much that the stencil loses dominance.
       const double sign = std::copysign(1.0, row[kCentre]);
       const double share = sign * std::min(-sign * outside_sum, std::max(sign * inside_sum, 0.0));
       row[kCentre] -= share;
       outside.push_back({ids[i], ids[i], share});
     }
-    for (Size c = 0; c < width; ++c) out[c] = row[stored[c]];
-  };
-  const auto put = [&](Index slot, const double* row) {
-    for (Size c = 0; c < width && slot < box_.size; ++c) stencil.values(stored[c])[slot] = row[c];
   };
 
-  const int parts = part_count(a_.rows());
-  std::vector<Array<Triplet>> outside(parts);
-  for_each_part(parts, [&](int part) {
-    const Range rows = part_range(a_.rows(), parts, part);
-    for (Index i = rows.begin; i < rows.end; ++i) {
-      if (slot_[i] == kElsewhere) continue;
-      double row[kOffsets];
-      split_row(i, row, outside[part]);
-      put(slot_[i], row);
-    }
+  std::vector<Array<Triplet>> outside(part_count(a_.rows()));
+  for_own_rows([&](int part, Index i, Index slot) {
+    double row[kOffsets];
+    split_row(i, row, outside[part]);
+    if (slot >= box_.size) return;
+    for (const int offset : stored) stencil.values(offset)[slot] = row[offset];
   });
   Array<double> leaving(leaving_.size() * width);
   Array<double> arrived(arrived_slot_.size() * width);
-  for (Size m = 0; m < leaving_.size(); ++m)
-    split_row(leaving_[m], &leaving[m * width], outside[0]);
+  for (Size m = 0; m < leaving_.size(); ++m) {
+    double row[kOffsets];
+    split_row(leaving_[m], row, outside[0]);
+    for (Size c = 0; c < width; ++c) leaving[m * width + c] = row[stored[c]];
+  }
   send(leaving.data(), arrived.data(), width);
-  for (Size m = 0; m < arrived_slot_.size(); ++m) put(arrived_slot_[m], &arrived[m * width]);
+  for (Size m = 0; m < arrived_slot_.size(); ++m) {
+    for (Size c = 0; c < width; ++c)
+      stencil.values(stored[c])[arrived_slot_[m]] = arrived[m * width + c];
+  }
   stencil.exchange();
-  for (int part = 1; part < parts; ++part) {
+  for (Size part = 1; part < outside.size(); ++part) {
     for (const Triplet& entry : outside[part]) outside[0].push_back(entry);
   }
   return std::move(outside[0]);
@@ -174,11 +212,7 @@ void Embedding::load(const double* r, double* b) const {
   const auto value = [&](Index i) { return lone_[i] != 0 ? 0 : r[i]; };
   for (Size m = 0; m < leaving_.size(); ++m) outgoing_[m] = value(leaving_[m]);
   a_.comm().start_exchange(sends_, outgoing_.data(), receives_, incoming_.data(), sizeof(double));
-  parallel_for(a_.rows(), [&](Range range) {
-    for (Index i = range.begin; i < range.end; ++i) {
-      if (slot_[i] != kElsewhere) b[slot_[i]] = value(i);
-    }
-  });
+  for_own_rows([&](int /*part*/, Index i, Index slot) { b[slot] = value(i); });
   a_.comm().finish_exchange();
   for (Size m = 0; m < arrived_slot_.size(); ++m) b[arrived_slot_[m]] = incoming_[m];
 }
@@ -186,11 +220,7 @@ void Embedding::load(const double* r, double* b) const {
 void Embedding::store(const double* x, double scale, double* z) const {
   for (Size m = 0; m < arrived_slot_.size(); ++m) incoming_[m] = scale * x[arrived_slot_[m]];
   a_.comm().start_exchange(receives_, incoming_.data(), sends_, outgoing_.data(), sizeof(double));
-  parallel_for(a_.rows(), [&](Range range) {
-    for (Index i = range.begin; i < range.end; ++i) {
-      if (slot_[i] != kElsewhere) z[i] = scale * x[slot_[i]];
-    }
-  });
+  for_own_rows([=](int /*part*/, Index i, Index slot) { z[i] = scale * x[slot]; });
   a_.comm().finish_exchange();
   for (Size m = 0; m < leaving_.size(); ++m) z[leaving_[m]] = outgoing_[m];
   for (const LoneRow& lone : lone_rows_) z[lone.row] = lone.solution;

@@ -25,6 +25,9 @@ class Embedding {
  private:
   static constexpr Index kElsewhere = -1;
   void place_rows();
+  void find_runs();
+  template <class Body>
+  void for_own_rows(const Body& body) const;  // body(thread's part, row, slot)
   void find_lone_rows();
   Array<Gid> column_ids(const Layout& layout) const;
   template <class T>
@@ -32,12 +35,18 @@ class Embedding {
 
   const Matrix& a_;
   bool symmetric_;
-  CellGrid grid_;  // turned to the boxes' axes
+  std::array<int, kOffsets> turned_;  // the boxes' offset for each of the host's
+  CellGrid grid_;                     // turned to the boxes' axes, but for its entries' offsets
   Box box_;
   Index extra_rows_ = 0;
-  Array<Index> slot_;          // of each row
+  Array<Index> slot_;          // of each row; kept only if there is a remainder
   Array<Index> leaving_;       // the rows whose slot is on another rank
   Array<Index> arrived_slot_;  // of other ranks' rows
+  // The rows that stay, as the host's lines in the order of the box, so that both stay in cache.
+  struct Run {
+    Index row, count, slot, step;
+  };
+  Array<Run> runs_;
   std::vector<Link> sends_, receives_;
   mutable Array<double> outgoing_, incoming_;
 

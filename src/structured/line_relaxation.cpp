@@ -1,6 +1,9 @@
 // For each colour c in turn, x_c = T_c^-1 (b_c - sum of A_cd x_d over the other colours d), with T
 // the couplings within the lines. From x = 0 only earlier colours count, and the residual is what
 // the later ones add: a sweep and its residual read the matrix once between them.
+//
+// A symmetric cycle on seven points gains only a factor of 4, because its two sweeps meet in the
+// same colour. Taking one of the four colours twice there saves a quarter of the cycles.
 #include "structured/line_relaxation.hpp"
 
 namespace caprock::structured {
@@ -11,10 +14,12 @@ LineRelaxation::LineRelaxation(const Stencil& a, int axis)
   if ((a.axes() & 4) == 0) {
     colours_ = {colour(0, -1), colour(1, -1)};
   } else if (axis == 1) {
-    colours_ = {colour(0, 0), colour(0, 1), colour(1, 0), colour(1, 1)};
+    colours_ = {colour(0, 0), colour(0, 1), colour(1, 1), colour(1, 0)};
   } else {
-    colours_ = {colour(0, 0), colour(1, 0), colour(0, 1), colour(1, 1)};
+    colours_ = {colour(0, 0), colour(1, 0), colour(1, 1), colour(0, 1)};
   }
+  repeats_ = colours_.size() == 4 && a.count() <= 7;
+  if (repeats_) colours_.insert(colours_.begin(), Colour(colours_.back()));
   sort_terms();
 }
 
@@ -42,20 +47,27 @@ void LineRelaxation::transpose() {
 
 Lines LineRelaxation::lines_of(const Colour& colour, Steps planes) const {
   const Box& box = a_.box();
-  return {box.with_parity(1, colour.j_parity),
-          colour.k_parity < 0 ? planes : box.with_parity(2, colour.k_parity)};
+  if (colour.k_parity >= 0) {
+    planes = {planes.begin + (box.first[2] + planes.begin + colour.k_parity) % 2, planes.end, 2};
+  }
+  return {box.with_parity(1, colour.j_parity), planes};
 }
 
 void LineRelaxation::factorise() {
-  for (const Colour& colour : colours_) {
-    lines_.factorise(lines_of(colour, a_.box().all(2)), a_, a_.diagonal());
+  for (Size c = repeats_ ? 1 : 0; c < colours_.size(); ++c) {
+    lines_.factorise(lines_of(colours_[c], a_.box().all(2)), a_, a_.diagonal());
   }
+}
+
+void LineRelaxation::relax(const Colour& colour, const Stencil& terms, const double* b, double* x,
+                           Steps planes) const {
+  lines_.solve(lines_of(colour, planes), x,
+               [&](Index slot) { terms.subtract(slot, b + slot, x, x + slot); });
 }
 
 void LineRelaxation::forward(const double* b, double* x, Steps planes) const {
   for (const Colour& colour : colours_) {
-    lines_.solve(lines_of(colour, planes), x,
-                 [&](Index slot) { colour.earlier.subtract(slot, b + slot, x, x + slot); });
+    relax(colour, colour.earlier, b, x, planes);
     a_.box().exchange(x, coupled_, planes);
   }
 }
@@ -63,21 +75,31 @@ void LineRelaxation::forward(const double* b, double* x, Steps planes) const {
 void LineRelaxation::backward(const double* b, double* x, Steps planes) const {
   for (auto colour = colours_.rbegin(); colour != colours_.rend(); ++colour) {
     a_.box().exchange(x, coupled_, planes);
-    lines_.solve(lines_of(*colour, planes), x,
-                 [&](Index slot) { between_lines_.subtract(slot, b + slot, x, x + slot); });
+    relax(*colour, between_lines_, b, x, planes);
   }
 }
 
 void LineRelaxation::presmooth(const double* b, double* x, double* r) const {
-  const Steps planes = a_.box().all(2);
-  forward(b, x, planes);
-  for (const Colour& colour : colours_) {
-    colour.later.residual(lines_of(colour, planes), nullptr, x, r);
-  }
+  const auto count = static_cast<int>(colours_.size());
+  a_.box().for_stages(count + 1, [&](int stage, Steps planes) {
+    if (stage < count) {
+      relax(colours_[stage], colours_[stage].earlier, b, x, planes);
+      return a_.box().exchange(x, repeats_ && stage + 1 == count ? kAllAxes : coupled_, planes);
+    }
+    for (int c = repeats_ ? 1 : 0; c < count; ++c) {
+      const Lines lines = lines_of(colours_[c], planes);
+      repeats_&& c + 1 < count ? a_.residual(lines, b, x, r)
+                               : colours_[c].later.residual(lines, nullptr, x, r);
+    }
+  });
 }
 
 void LineRelaxation::postsmooth(const double* b, double* x, double* /*scratch*/) const {
-  backward(b, x, a_.box().all(2));
+  const auto count = static_cast<int>(colours_.size());
+  a_.box().for_stages(count, [&](int stage, Steps planes) {
+    a_.box().exchange(x, coupled_, planes);
+    relax(colours_[count - 1 - stage], between_lines_, b, x, planes);
+  });
 }
 
 }  // namespace caprock::structured

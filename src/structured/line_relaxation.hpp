@@ -6,7 +6,7 @@
 namespace caprock::structured {
 
 // Red-black line Gauss-Seidel; four colours where lines are coupled along both other axes. The
-// lines that stay when `axis` is coarsened come first.
+// lines that stay when `axis` is coarsened come before the others.
 class LineRelaxation final : public Relaxation {
  public:
   LineRelaxation(const Stencil& a, int axis);
@@ -29,11 +29,14 @@ class LineRelaxation final : public Relaxation {
     Stencil earlier, later;  // the couplings to the colours before and after it
   };
   void sort_terms();
+  void relax(const Colour& colour, const Stencil& terms, const double* b, double* x,
+             Steps planes) const;
   Lines lines_of(const Colour& colour, Steps planes) const;
 
   Stencil a_;
   Stencil between_lines_;
   Axes coupled_;
+  bool repeats_ = false;  // the first colour is also the last
   std::vector<Colour> colours_;
   Tridiagonals lines_;
 };

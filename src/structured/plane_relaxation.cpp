@@ -35,14 +35,23 @@ class PlaneRelaxation final : public Relaxation {
 
   void presmooth(const double* b, double* x, double* r) const override {
     const Box& box = a_.box();
-    for_planes(0, [&](Steps planes) { cycle(0, b, x, planes); });
+    // The cycle ends by solving the even lines, so within a plane only the odd ones need a product.
+    const auto relax = [&](const double* own_b, Steps planes) {
+      const Stencil& within = grids_[0]->a;
+      cycle(0, own_b, x, planes);
+      box.exchange(x, within.axes(), planes);
+      within.residual({box.with_parity(1, 1), planes}, own_b, x, r);
+      box.for_lines({box.with_parity(1, 0), planes},
+                    [&](Index j, Index k) { std::fill_n(r + box.line(j, k), box.n[0], 0.0); });
+    };
+    for_planes(0, [&](Steps planes) { relax(b, planes); });
     box.exchange(x);
     for_planes(1, [&](Steps planes) {
       between_planes_.residual({box.all(1), planes}, b, x, r);
-      cycle(0, r, x, planes);
+      relax(r, planes);
     });
     box.exchange(x);
-    a_.residual(box.all_lines(), b, x, r);
+    between_planes_.residual(box.lines_with_parity(2, 0), r, x, r);
   }
 
   void postsmooth(const double* b, double* x, double* scratch) const override {

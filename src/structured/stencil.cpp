@@ -8,15 +8,18 @@ struct LineProduct {
   const double* x[kOffsets];
   int count;
   const double* b;
+  Index ahead;  // the next line of the same colour, which the processor does not foresee
 
   // The sums stay in registers while the terms go by.
   template <int kVectors>
   void subtract(Index i, double* out) const {
     Lanes sum[kVectors] = {};
     if (b != nullptr) {
+      for (int v = 0; v < kVectors; v += 2) __builtin_prefetch(b + i + ahead + v * kLanes);
       for (int v = 0; v < kVectors; ++v) sum[v] = lanes_at(b + i + v * kLanes);
     }
     for (int t = 0; t < count; ++t) {
+      for (int v = 0; v < kVectors; v += 2) __builtin_prefetch(a[t] + i + ahead + v * kLanes);
       for (int v = 0; v < kVectors; ++v) {
         sum[v] -= lanes_at(a[t] + i + v * kLanes) * lanes_at(x[t] + i + v * kLanes);
       }
@@ -91,6 +94,7 @@ void Stencil::subtract(Index slot, const double* b, const double* x, double* out
   LineProduct product;
   product.count = count_;
   product.b = b;
+  product.ahead = 2 * box_->stride[1];
   for (int t = 0; t < count_; ++t) {
     product.a[t] = terms_[t].from(slot);
     product.x[t] = x + (slot + terms_[t].shift);

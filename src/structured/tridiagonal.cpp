@@ -22,14 +22,63 @@ constexpr Size kEnds = 2 * kLanes;  // a batch's part of a message
 
 Index batches_of(Index lines) { return (lines + kLanes - 1) / kLanes; }
 
+// Lanes 0 to 3 are a's, and 4 to 7 b's.
+template <int... kLane>
+void pick(const Lanes& a, const Lanes& b, Lanes& picked) {
+#ifdef __clang__
+  picked = __builtin_shufflevector(a, b, kLane...);
+#else
+  using Mask [[gnu::vector_size(8 * kLanes)]] = std::int64_t;
+  picked = __builtin_shuffle(a, b, Mask{kLane...});
+#endif
+}
+
+void transpose_lanes(Lanes (&v)[kLanes]) {
+  Lanes even[2], odd[2];
+  for (int pair = 0; pair < 2; ++pair) {
+    pick<0, 4, 2, 6>(v[2 * pair], v[2 * pair + 1], even[pair]);
+    pick<1, 5, 3, 7>(v[2 * pair], v[2 * pair + 1], odd[pair]);
+  }
+  pick<0, 1, 4, 5>(even[0], even[1], v[0]);
+  pick<0, 1, 4, 5>(odd[0], odd[1], v[1]);
+  pick<2, 3, 6, 7>(even[0], even[1], v[2]);
+  pick<2, 3, 6, 7>(odd[0], odd[1], v[3]);
+}
+
+void gather(const double* values, const Index* slot, Index i, Lanes& v) {
+  v = Lanes{values[slot[0] + i], values[slot[1] + i], values[slot[2] + i], values[slot[3] + i]};
+}
+
 struct Sweep {
-  double* x[kLanes];
+  double* x;
+  Index slot[kLanes];
   const double *lower, *inverse, *upper;
   Index n;
 
-  void gather(Index i, Lanes& v) const { v = Lanes{x[0][i], x[1][i], x[2][i], x[3][i]}; }
-  void scatter(Index i, const Lanes& v) const {
-    for (int lane = 0; lane < kLanes; ++lane) x[lane][i] = v[lane];
+  // step(place of its factors, x of the four lines) for each cell in turn, which may change x.
+  template <bool kBackward, bool kWrite, class Step>
+  void for_cells(const Step& step) const {
+    Index done = 0;
+    for (; done + kLanes <= n; done += kLanes) {
+      const Index first = kBackward ? n - kLanes - done : done;
+      Lanes v[kLanes];
+      for (int lane = 0; lane < kLanes; ++lane) v[lane] = lanes_at(x + slot[lane] + first);
+      transpose_lanes(v);
+      for (int m = 0; m < kLanes; ++m) {
+        const int cell = kBackward ? kLanes - 1 - m : m;
+        step(Size(first + cell) * kLanes, v[cell]);
+      }
+      transpose_lanes(v);
+      for (int lane = 0; lane < kLanes && kWrite; ++lane)
+        lanes_at(x + slot[lane] + first) = v[lane];
+    }
+    for (; done < n; ++done) {
+      const Index i = kBackward ? n - 1 - done : done;
+      Lanes v;
+      gather(x, slot, i, v);
+      step(Size(i) * kLanes, v);
+      for (int lane = 0; lane < kLanes && kWrite; ++lane) x[slot[lane] + i] = v[lane];
+    }
   }
 
   // A trial changes nothing, and writes the affine function to `ends`. Otherwise `ends` enters.
@@ -38,13 +87,11 @@ struct Sweep {
     Lanes y = kTrial ? Lanes{} : lanes_at(ends);
     Lanes l = Lanes{} + 1;
     Lanes slope = l;
-    for (Index i = 0; i < n; ++i) {
-      Lanes b;
-      gather(i, b);
-      y = b - l * y;
-      l = lanes_at(lower + Size(i) * kLanes);
-      kTrial ? void(slope *= -l) : scatter(i, y);
-    }
+    for_cells<false, !kTrial>([&](Size at, Lanes& v) {
+      v = y = v - l * y;
+      l = lanes_at(lower + at);
+      slope *= -l;
+    });
     if (!kTrial) return;
     lanes_at(ends) = l * y;
     lanes_at(ends + kLanes) = slope;
@@ -54,18 +101,18 @@ struct Sweep {
   void backward(double* ends) const {
     Lanes next = kTrial ? Lanes{} : lanes_at(ends);
     Lanes slope = Lanes{} + 1;
-    for (Index i = n - 1; i >= 0; --i) {
-      Lanes y;
-      gather(i, y);
-      const Lanes u = lanes_at(upper + Size(i) * kLanes);
-      next = -u * next + y * lanes_at(inverse + Size(i) * kLanes);
-      kTrial ? void(slope *= -u) : scatter(i, next);
-    }
+    for_cells<true, !kTrial>([&](Size at, Lanes& v) {
+      const Lanes u = lanes_at(upper + at);
+      v = next = -u * next + v * lanes_at(inverse + at);
+      slope *= -u;
+    });
     if (!kTrial) return;
     lanes_at(ends) = next;
     lanes_at(ends + kLanes) = slope;
   }
 };
+
+void make_positive(Lanes& v) { v = v < 0 ? -v : v; }
 
 // Chains the affine functions of the ranks in `from`, the farthest first.
 void entering_values(const std::vector<Link>& from, const double* ends, Size message, double* in) {
@@ -144,22 +191,32 @@ void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double*
     // What elimination takes from the next pivot, and the sizes whose rounding comes with it.
     double state[kEnds] = {};
     if (own > 0) std::copy_n(&forward_ends_[(own - 1) * message + batch.ends], kEnds, state);
-    for (Index i = 0; i < box_.n[0]; ++i) {
-      for (int lane = 0; lane < kLanes; ++lane) {
-        const Index slot = batch.slot[lane] + i;
-        const Size at = batch.factors + Size(i) * kLanes + lane;
-        const double pivot = diagonal[slot] - state[lane];
-        const double sizes = std::abs(magnitude[slot]) + state[kLanes + lane];
-        const double inverse = std::abs(pivot) > kLostInRounding * sizes + 1e-200 ? 1 / pivot : 0;
-        const double to_next = above != nullptr ? *above->from(slot) : 0;
-        const double l = below != nullptr ? *below->from(slot + 1) * inverse : 0;
-        inverse_[at] = inverse;
-        lower_[at] = l;
-        upper_[at] = to_next * inverse;
-        state[lane] = l * to_next;
-        state[kLanes + lane] = std::abs(l * to_next * inverse) * sizes;
+    vectorised([&] {
+      Lanes taken = lanes_at(state);
+      Lanes carried = lanes_at(state + kLanes);
+      for (Index i = 0; i < box_.n[0]; ++i) {
+        Lanes pivot, sizes, to_next{}, from_next{};
+        gather(diagonal, batch.slot, i, pivot);
+        gather(magnitude, batch.slot, i, sizes);
+        if (above != nullptr) gather(above->values, batch.slot, i + above->read_shift, to_next);
+        if (below != nullptr)
+          gather(below->values, batch.slot, i + 1 + below->read_shift, from_next);
+        pivot -= taken;
+        make_positive(sizes);
+        sizes += carried;
+        const Lanes least = kLostInRounding * sizes + 1e-200;
+        const Lanes inverse = (pivot > least) | (pivot < -least) ? 1 / pivot : Lanes{};
+        const Size at = batch.factors + Size(i) * kLanes;
+        lanes_at(&inverse_[at]) = inverse;
+        lanes_at(lower_ + at) = from_next * inverse;
+        lanes_at(upper_ + at) = to_next * inverse;
+        taken = from_next * inverse * to_next;
+        carried = taken * inverse * sizes;
+        make_positive(carried);
       }
-    }
+      lanes_at(state) = taken;
+      lanes_at(state + kLanes) = carried;
+    });
     if (box_.split(0)) std::copy_n(state, kEnds, &forward_ends_[own * message + batch.ends]);
   };
   // Pivots are not affine in each other, so here the ranks of a line take turns.
@@ -175,9 +232,9 @@ void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double*
 
 void Tridiagonals::solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare) const {
   const auto sweep_of = [&](const Batch& batch) {
-    Sweep sweep{
-        {}, lower_ + batch.factors, &inverse_[batch.factors], upper_ + batch.factors, box_.n[0]};
-    for (int lane = 0; lane < kLanes; ++lane) sweep.x[lane] = x + batch.slot[lane];
+    const Size at = batch.factors;
+    Sweep sweep{x, {}, lower_ + at, &inverse_[at], upper_ + at, box_.n[0]};
+    std::copy_n(batch.slot, kLanes, sweep.slot);
     return sweep;
   };
   const bool split = box_.split(0);
