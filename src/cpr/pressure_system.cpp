@@ -120,12 +120,14 @@ void PressureSystem::find_pressure(const Matrix& jacobian, const Kinds& owned_ki
          " is none of this system's unknowns:", valid);
   }
   places_ = pressure_places(jacobian, kinds, static_cast<int>(found - labels.begin()));
+  wells_ = WellRows(jacobian, kinds, places_);
 }
 
 void PressureSystem::take_values(const Matrix& jacobian) {
   const int block_size = a_.block_size();
-  compute_weights(problem_, jacobian, places_,
-                  (problem_.transposed ? prolongation_ : restriction_).data());
+  double* weights = (problem_.transposed ? prolongation_ : restriction_).data();
+  compute_weights(problem_, jacobian, places_, weights);
+  wells_.balance(jacobian, weights);
   a_.halo().fetch(prolongation_.data(), prolongation_.data() + a_.unknowns(), block_size);
 
   single_ = with_residuals_ && !problem_.options.is("precision", "double");

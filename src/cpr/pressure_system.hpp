@@ -2,7 +2,7 @@
 // weights, and P puts a value on the cell's pressure. For a transposed matrix they change places.
 #pragma once
 
-#include "cpr/pressure_unknown.hpp"
+#include "cpr/wells.hpp"
 #include "linalg/preconditioner.hpp"
 
 namespace caprock {
@@ -32,6 +32,7 @@ class PressureSystem {
   Gid pressure_label_ = 0;
   Gid guessed_label_ = 0;
   Array<std::uint8_t> places_;
+  WellRows wells_;
   Array<double> restriction_, prolongation_;  // a block of each for each local column
   Matrix pressure_;
   // A P on A's pattern, a third or less of its size. Without it, products go through A itself.

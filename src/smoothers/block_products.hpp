@@ -10,11 +10,24 @@ namespace caprock {
 template <class BlockSize, class Real>
 void subtract_product(BlockSize b, const double* __restrict x, const Real* __restrict factor,
                       double* __restrict target) {
-  for (int c = 0; c < b; ++c) {
+  if constexpr (kFitsQuad<BlockSize>) {
+    // Two columns at a time, so that no store overlaps another.
+    for (int c = 0; c + 1 < b; c += 2) {
+      Pair<double> rows[BlockSize::value];
+      for (int k = 0; k < b; ++k) rows[k] = Pair<double>{factor[c * b + k], factor[c * b + b + k]};
+      for (int r = 0; r < b; ++r) {
+        Pair<double> sum;
+        load_lanes(target + r * b + c, sum);
+        for (int k = 0; k < b; ++k) sum -= x[r * b + k] * rows[k];
+        store_lanes<2>(sum, target + r * b + c);
+      }
+    }
+  }
+  for (int c = kFitsQuad<BlockSize> ? b - b % 2 : 0; c < b; ++c) {
     for (int r = 0; r < b; ++r) {
-      double sum = x[r * b] * factor[c * b];
-      for (int k = 1; k < b; ++k) sum += x[r * b + k] * factor[c * b + k];
-      target[r * b + c] -= sum;
+      double sum = target[r * b + c];
+      for (int k = 0; k < b; ++k) sum -= x[r * b + k] * factor[c * b + k];
+      target[r * b + c] = sum;
     }
   }
 }

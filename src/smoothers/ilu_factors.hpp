@@ -147,6 +147,62 @@ class IluFactors {
     }
   }
 
+  // Scalar rows are short, and each waits for the one before it. So that one's result stays in a
+  // register and comes last, and the usual row of a grid has no loop.
+  using Scalar = std::integral_constant<int, 1>;
+
+  template <class Load>
+  void forward(Scalar /*b*/, Range steps, Load load) const {
+    const Index* start = pattern_.lower.start.data();
+    const Index* column = pattern_.lower.column.data();
+    const Real* value = lower_.data();
+    const Real* inverse = inverse_.data();
+    Real* y = work_.data();
+    Real last = 0;
+    Size k = start[steps.begin];
+    for (Size s = steps.begin, before = ~Size{0}; s < Size(steps.end); before = s++) {
+      const Size end = start[s + 1];
+      Real sum = inverse[s] * static_cast<Real>(*load(s));
+      prefetch_ahead(value + k);
+      prefetch_ahead(column + k);
+      if (end - k == 3 && Size(column[k + 2]) == before) {
+        sum -= value[k] * y[column[k]];
+        sum -= value[k + 1] * y[column[k + 1]];
+        sum -= value[k + 2] * last;
+      } else {
+        for (; k < end; ++k) sum -= value[k] * y[column[k]];
+      }
+      y[s] = last = sum;
+      k = end;
+    }
+  }
+
+  template <class Store>
+  void backward(Scalar /*b*/, Range steps, Store store) const {
+    const Index* start = pattern_.upper.start.data();
+    const Index* column = pattern_.upper.column.data();
+    const Real* value = upper_.data();
+    Real* y = work_.data();
+    Real last = 0;
+    Size k = start[steps.end];
+    for (Size s = steps.end, before = ~Size{0}; s-- > Size(steps.begin); before = s) {
+      const Size end = start[s];
+      Real sum = y[s];
+      prefetch_ahead(value + k, -kPrefetchBytes);
+      prefetch_ahead(column + k, -kPrefetchBytes);
+      if (k - end == 3 && Size(column[end]) == before) {
+        sum -= value[end + 2] * y[column[end + 2]];
+        sum -= value[end + 1] * y[column[end + 1]];
+        sum -= value[end] * last;
+      } else {
+        for (; k > end; --k) sum -= value[k - 1] * y[column[k - 1]];
+      }
+      y[s] = last = sum;
+      store(s, &sum);
+      k = end;
+    }
+  }
+
   // As many cache lines as a row of three blocks has.
   template <class BlockSize>
   static void prefetch_rows(BlockSize b, const Real* at, int bytes_ahead) {
