@@ -1,5 +1,6 @@
-// The first choice; the same in double precision; Schwarz over ILU(2), which assumes nothing of the
-// physics; a direct solve. If that would not fit, the quickest of the others goes on to the end.
+// The first choice; Schwarz over ILU(2), which assumes nothing of the physics; a direct solve. If
+// that would not fit, the first choice is also tried in double precision, and in the end the
+// quickest of the three goes on.
 #include "solver/ladder.hpp"
 
 #include "solver/direct_size.hpp"
@@ -43,9 +44,10 @@ bool Ladder::descend(const std::string& what, double pace, bool single_precision
   if (!impatient()) return false;
   const std::string event = text(rung_name(), " ", what);
   paces_[rung_] = pace;
+  if (rung_ == kFirst) direct_fits_ = direct_solve_fits(a, direct_bytes);
   if (rung_ < kIlu) {
-    rung_ = rung_ == kFirst && may_double_ && single_precision ? kDouble : kIlu;
-  } else if (rung_ == kIlu && direct_solve_fits(a, direct_bytes)) {
+    rung_ = rung_ == kFirst && may_double_ && single_precision && !direct_fits_ ? kDouble : kIlu;
+  } else if (rung_ == kIlu && direct_fits_) {
     rung_ = kDirect;
   } else {
     exhausted_ = true;

@@ -42,6 +42,7 @@ class Ladder {
   bool may_double_;
   std::string first_;
   Rung rung_ = kFirst;
+  bool direct_fits_ = false;
   bool exhausted_ = false;
   bool needs_gmres_ = false;
   std::array<double, kDirect + 1> paces_{};

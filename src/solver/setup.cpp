@@ -1,6 +1,7 @@
 #include "solver/setup.hpp"
 
 #include "linalg/symmetry.hpp"
+#include "solver/rescaling.hpp"
 
 namespace caprock {
 
@@ -66,6 +67,14 @@ bool Setup::discover_compartments() {
   return compartments_.has_value();
 }
 
+bool Setup::discover_scaling() {
+  if (scaling_ != Scaling::unknown || symmetric_ || ladder_.method() != "amg") return false;
+  bool needed = false;
+  matrix().comm().together([&] { needed = needs_rescaling(matrix()); });
+  scaling_ = needed ? Scaling::undone : Scaling::harmless;
+  return needed;
+}
+
 bool Setup::try_refresh(Reuse depth) {
   try {
     matrix().comm().together([&] {
@@ -106,9 +115,15 @@ void Setup::build_rung() {
     compartments_->ground(*grounded_);
   }
   symmetric_ = is_symmetric(regular_matrix());
-  method_ = context_.factory.make(ladder_.method(), {regular_matrix(), context_.system.topology(),
-                                                     ladder_.options(context_.options),
-                                                     context_.factory, symmetric_, transposed_});
+  const std::string name = ladder_.method();
+  const Problem problem{regular_matrix(),
+                        context_.system.topology(),
+                        ladder_.options(context_.options),
+                        context_.factory,
+                        symmetric_,
+                        transposed_};
+  const bool rescale = scaling_ == Scaling::undone && name == "amg" && !symmetric_;
+  method_ = rescale ? make_rescaled(name, problem) : context_.factory.make(name, problem);
   finish(Reuse::rebuilt);
 }
 

@@ -38,6 +38,9 @@ class Setup {
   const Compartments* compartments() const { return compartments_ ? &*compartments_ : nullptr; }
   // What the method is built on: the system's matrix, with its compartments tied down.
   const Matrix& regular_matrix() const { return grounded_ ? *grounded_ : matrix(); }
+  // Looks, once, for a scaling of the rows or columns that multigrid needs undone. If it finds one,
+  // rebuild() must follow, and all later setups undo it.
+  bool discover_scaling();
 
   const SetupContext& context() const { return context_; }
   bool transposed() const { return transposed_; }
@@ -68,6 +71,7 @@ class Setup {
   Report description_;
   Reuse last_ = Reuse::rebuilt;
   bool symmetric_ = false;
+  enum class Scaling { unknown, harmless, undone } scaling_ = Scaling::unknown;
   Gid values_ = -1;
   Gid searched_values_ = -1;
 };

@@ -1,5 +1,5 @@
 // Iterate; and while that falls short, try in turn: a new setup if this one is stale, tying down
-// sealed compartments, GMRES in place of CG, and the ladder's next method.
+// sealed compartments, undoing a scaling, GMRES in place of CG, and the ladder's next method.
 #include "solver/solve.hpp"
 
 #include "solver/diagnosis.hpp"
@@ -62,7 +62,7 @@ class Solve {
   }
 
  private:
-  enum class Doubt { none, stale, sealed, slow };
+  enum class Doubt { none, stale, sealed, scaled, slow };
 
   const KrylovMethod& choose_krylov() const {
     for (const KrylovMethod* method : {&kCg, &kGmres, &kBicgstab, &kRichardson}) {
@@ -84,7 +84,10 @@ class Solve {
     const auto applied = [&] { return double(progress_.applications() - first_application); };
     // A search for compartments costs about one iteration, so it waits for a sign of trouble.
     PaceWatch stalling{2, 10, start, first_iteration};
-    PaceWatch crawling{10, 50, start, first_iteration};
+    PaceWatch unlike_multigrid{10, 7, start, first_iteration};
+    // A method may not use up the iterations that its successors need.
+    PaceWatch crawling{10, std::clamp<Gid>(rule_.max_iterations / 4, 25, 50), start,
+                       first_iteration};
     const bool may_go_stale = reuse_ == "auto" && !setup_.fresh();
     const auto doubt = [&] {
       const double least = progress_.least_residual();
@@ -96,6 +99,7 @@ class Solve {
       if (stalling.lags(progress_) && !setup_.ever_searched() && setup_.discover_compartments()) {
         return Doubt::sealed;
       }
+      if (unlike_multigrid.lags(progress_) && setup_.discover_scaling()) return Doubt::scaled;
       const bool hurried = setup_.ladder().impatient() || (singular_ && singular_->undecided());
       return crawling.lags(progress_) && hurried ? Doubt::slow : Doubt::none;
     };
@@ -122,6 +126,10 @@ class Solve {
 
   // True if there is something new to iterate with. Otherwise `stop` is the last word.
   bool remedy(Stop& stop) {
+    if (doubt_ == Doubt::scaled) {
+      setup_.rebuild();
+      return true;
+    }
     if (doubt_ == Doubt::sealed || (doubt_ != Doubt::stale && setup_.discover_compartments())) {
       setup_.rebuild();
       balance();

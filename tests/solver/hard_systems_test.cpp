@@ -94,6 +94,40 @@ TEST(ZeroDiagonals, Solve) {
   expect_solved(with_random_solution(saddle.system()));
 }
 
+// Equations divided by pore volumes over three decades, in either sign; and their transpose.
+TEST(ScaledRows, CostFewMoreIterationsThanPlainOnes) {
+  const System plain = with_random_solution(end_to_end(random_rock(24, 24, 6, 4)));
+  const int most = iterations_to_solve(plain) + 12;
+  const Vector noise = random_vector(plain.rows(), 2);
+  // With unlike mobilities on the two sides of a face, no scaling makes it quite symmetric.
+  for (const double unlike : {0.0, 0.2}) {
+    Builder builder(plain.rows());
+    changed(plain, [&](int i, int j, double value) {
+      const double scale = std::pow(10, 1.5 * noise[i]) * (i % 5 == 0 ? -1 : 1);
+      const double extra = j < i ? unlike * noise[(i + j) % plain.rows()] * value : 0;
+      builder.add(i, j, scale * (value + extra));
+      builder.add(i, i, -scale * extra);
+    });
+    const System scaled = with_random_solution(builder.system());
+    Host host(scaled, "reuse=refresh");
+    for (const double factor : {1, 3}) {
+      const System system = times(scaled, factor);
+      host.update(system);
+      EXPECT_LE(relative_residual(system, host.solve(system.rhs)), 1.01e-8);
+      EXPECT_EQ(word(host, "rescaled") + " " + word(host, "fallback"), "rows none");
+      EXPECT_LE(host.iterations(), factor == 1 ? most + 7 : most) << unlike;
+    }
+    Builder adjoint(plain.rows());
+    changed(scaled, [&](int i, int j, double value) { adjoint.add(j, i, 3 * value); });
+    adjoint.rhs = plain.rhs;
+    Vector y = host.own_part(plain.rhs);
+    EXPECT_EQ(caprock_solve_transposed(host.solver, y.data(), y.data()), CAPROCK_OK);
+    EXPECT_LE(relative_residual(adjoint.system(), gather(y)), 1.01e-8);
+    EXPECT_EQ(word(host, "rescaled") + " " + word(host, "fallback"), "columns none");
+    EXPECT_LE(host.iterations(), most + 7) << unlike;
+  }
+}
+
 TEST(Sealed, BalancedCompartmentsSolve) {
   for (const Split split : {Split::even, Split::uneven}) {
     EXPECT_EQ(expect_solved(compartments(), "", split), "none");
@@ -232,5 +266,7 @@ TEST(HarwellBoeing, EveryMatrixSolves) {
     expect_solved(system);
     system.rhs.assign(system.rows(), 1);
     expect_solved(system);
+    system.rhs = random_vector(system.rows(), 6);
+    expect_solved(system, "", Split::uneven);
   }
 }
