@@ -10,39 +10,52 @@ struct LineProduct {
   const double* b;
   Index ahead;  // the next line of the same colour, which the processor does not foresee
 
-  // The sums stay in registers while the terms go by.
+  // The sums stay in registers while the terms go by, provided that the short loops are unrolled.
   template <int kVectors>
-  void subtract(Index i, double* out) const {
-    Lanes sum[kVectors] = {};
-    if (b != nullptr) {
-      for (int v = 0; v < kVectors; v += 2) __builtin_prefetch(b + i + ahead + v * kLanes);
-      for (int v = 0; v < kVectors; ++v) sum[v] = lanes_at(b + i + v * kLanes);
+  void subtract(Index i, Lanes (&sum)[kVectors]) const {
+#pragma GCC unroll 4
+    for (int v = 0; v < kVectors; ++v) {
+      sum[v] = Lanes{};
+      if (b == nullptr) continue;
+      if (v % 2 == 0) __builtin_prefetch(b + i + ahead + v * kLanes);
+      sum[v] = lanes_at(b + i + v * kLanes);
     }
     for (int t = 0; t < count; ++t) {
-      for (int v = 0; v < kVectors; v += 2) __builtin_prefetch(a[t] + i + ahead + v * kLanes);
+      const double* coefficients = a[t] + i;
+      const double* values = x[t] + i;
+#pragma GCC unroll 4
       for (int v = 0; v < kVectors; ++v) {
-        sum[v] -= lanes_at(a[t] + i + v * kLanes) * lanes_at(x[t] + i + v * kLanes);
+        if (v % 2 == 0) __builtin_prefetch(coefficients + ahead + v * kLanes);
+        sum[v] -= lanes_at(coefficients + v * kLanes) * lanes_at(values + v * kLanes);
       }
     }
-    for (int v = 0; v < kVectors; ++v) lanes_at(out + v * kLanes) = sum[v];
+  }
+
+  // The last step may overlap the one before, so it is read before anything is written.
+  template <int kVectors>
+  void subtract_in_steps(Index n, double* out) const {
+    const auto write = [out](Index i, const Lanes(&sum)[kVectors]) {
+#pragma GCC unroll 4
+      for (int v = 0; v < kVectors; ++v) lanes_at(out + i + v * kLanes) = sum[v];
+    };
+    constexpr Index kStep = kVectors * kLanes;
+    Lanes sum[kVectors], last[kVectors];
+    subtract(n - kStep, last);
+    for (Index i = 0; i + kStep < n; i += kStep) {
+      subtract(i, sum);
+      write(i, sum);
+    }
+    write(n - kStep, last);
   }
 
   void subtract_line(Index n, double* out) const {
-    if (n < kLanes) {
-      for (Index i = 0; i < n; ++i) {
-        double sum = b != nullptr ? b[i] : 0;
-        for (int t = 0; t < count; ++t) sum -= a[t][i] * x[t][i];
-        out[i] = sum;
-      }
-      return;
+    if (n >= 4 * kLanes) return subtract_in_steps<4>(n, out);
+    if (n >= kLanes) return subtract_in_steps<1>(n, out);
+    for (Index i = 0; i < n; ++i) {
+      double sum = b != nullptr ? b[i] : 0;
+      for (int t = 0; t < count; ++t) sum -= a[t][i] * x[t][i];
+      out[i] = sum;
     }
-    // The last vector may overlap the one before, so it is read before anything is written.
-    double last[kLanes];
-    subtract<1>(n - kLanes, last);
-    Index i = 0;
-    for (; i + 4 * kLanes <= n; i += 4 * kLanes) subtract<4>(i, out + i);
-    for (; i + kLanes < n; i += kLanes) subtract<1>(i, out + i);
-    lanes_at(out + n - kLanes) = lanes_at(last);
   }
 };
 

@@ -6,4 +6,5 @@ target_link_libraries(structured_models PUBLIC caprock_test_support)
 caprock_add_gtest(structured RANKS 1 3 SOURCES smg_test.cpp dd_test.cpp stencil_test.cpp)
 target_link_libraries(test_structured PRIVATE structured_models)
 # Eight ranks cut a box along all three axes.
-caprock_add_run(structured RANKS 8 COMMAND test_structured --gtest_filter=*Paper*:*AnySplit*)
+caprock_add_run(structured RANKS 8 COMMAND test_structured
+                --gtest_filter=*PapersProblems*:*SameOperatorOnAnySplit)

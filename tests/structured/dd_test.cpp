@@ -81,7 +81,7 @@ TEST(Dd, KeepsItsIterationsAsSubdomainsMultiply) {
   EXPECT_GE(count(12, "plain"), 2 * count(4, "plain"));
 }
 
-TEST(Dd, DoesNotDependOnTheRanksOnAnySplit) {
+TEST(Dd, IsTheSameOperatorOnAnySplit) {
   const Model model = scattered(rough({10, 9, 6}));
   const Vector r = random_vector(model.system.rows(), 1);
   const std::string options = kDd + "precision=double dd_subdomains=6";

@@ -125,11 +125,14 @@ TEST(Smg, IsSymmetricInThreeDimensions) {
 
 TEST(Smg, SolvesThePapersProblemsAlone) {
   for (const int number : {1, 2, 3}) {
-    const Model model = paper_problem(number);
-    const int v_cycles = iterations(model, "preconditioner=smg krylov=richardson", 1e-6);
-    EXPECT_LE(v_cycles, 10) << number;
-    EXPECT_LE(iterations(model, "preconditioner=smg krylov=richardson cycle=full", 1e-6), v_cycles);
+    EXPECT_LE(iterations(paper_problem(number), "preconditioner=smg krylov=richardson", 1e-6), 10)
+        << number;
   }
+}
+
+TEST(Smg, NeedsFewerFullCyclesThanVCycles) {
+  const Model model = rough({14, 13, 9});
+  EXPECT_LT(iterations(model, kAlone + "cycle=full"), iterations(model, kAlone));
 }
 
 TEST(Smg, IgnoresSizeAndAnisotropy) {

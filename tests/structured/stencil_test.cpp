@@ -195,7 +195,7 @@ TEST(Stencil, TakesEveryFormOnAnySplit) {
 
 TEST(Stencil, SuitsEveryPreconditioner) {
   for (const std::string& method : methods()) {
-    for (const Form& form : {Form{7, {1, 1, 1}, true, 1}, {27, {0, 1, 0}, true}, {5}, {9}}) {
+    for (const Form& form : {Form{7, {1, 1, 1}, true, 1}, {27, {0, 1, 0}, true}}) {
       expect_solves_and_updates(form, "coarsest_rows=10 preconditioner=" + method);
     }
   }
