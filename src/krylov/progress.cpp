@@ -131,7 +131,7 @@ Stop Progress::run_once(const Run& run) {
   const KrylovTask task{comm_, n_,    *a_,     preconditioner,   r_.data(),
                         x_,    *this, restart, run.definite_only};
   const auto* condensed = dynamic_cast<const Condensed*>(&run.preconditioner);
-  const bool sound = condensed != nullptr && run.method.name == kCg.name
+  const bool sound = condensed != nullptr && run.current && run.method.name == kCg.name
                          ? interface_conjugate_gradients(task, *condensed, applications_)
                          : run.method.run(task);
   const double claimed = std::exchange(residual_, measure(x_, r_.data()));

@@ -25,6 +25,7 @@ class Progress final : Monitor {
     bool definite_only;
     bool observe_vectors;
     Observer observer;
+    bool current;  // the preconditioner has seen these values, so its interface may stand for them
   };
 
   // x is read if `guessed`, and holds the iterate from then on. The largest entry of b is near 1.

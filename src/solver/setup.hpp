@@ -48,6 +48,7 @@ class Setup {
   const Preconditioner& method() const { return *method_; }
   bool suits_cg() const { return symmetric_ && method_->symmetric() && !ladder_.needs_gmres(); }
   bool fresh() const { return last_ == Reuse::rebuilt; }
+  bool kept() const { return last_ == Reuse::kept; }
   Ladder& ladder() { return ladder_; }
   ReusePolicy& policy() { return policy_; }
   // Puts what there is to say of this setup among the results.

@@ -115,7 +115,7 @@ class Solve {
     };
     const Stop stop =
         progress_.run({*method_, setup_.method(), static_cast<int>(options_.integer("restart")),
-                       krylov_ == "auto", monitor_.wants_vectors(), observer});
+                       krylov_ == "auto", monitor_.wants_vectors(), observer, !setup_.kept()});
     const double gained = start > 0 ? decades(start, progress_.residual()) : 0;
     pace_ = gained / std::max(applied(), 1.0);
     setup_.policy().observe(applied(), gained, method_->vector_passes);
