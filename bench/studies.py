@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 
 from cases import CASES
+from implicit import cpr_variants, reuse
 from runner import (
     Line,
     Result,
@@ -133,6 +134,8 @@ def weak_scaling(_: int) -> None:
 
 STUDIES: dict[str, Callable[[int], None]] = {
     "refresh": refresh,
+    "reuse": reuse,
+    "cpr-variants": cpr_variants,
     "kernels": kernels,
     "size": size,
     "layouts": layouts,

@@ -1,0 +1,68 @@
+"""The figures of docs/implicit.md."""
+
+from __future__ import annotations
+
+import re
+import resource
+import subprocess
+
+from cases import CASES
+from runner import BUILD, driver, fastest, measure, print_head, print_row, system_files
+
+MOST_ITERATIONS = 100
+VARIANTS = (
+    "",
+    "cpr_order=fp",
+    "cpr_order=fpf",
+    "cpr_order=ffpf",
+    "cpr_weights=none",
+    "cpr_weights=abf",
+    "cpr_weights=drs",
+    "ilu_level=1",
+    "ilu_type=threshold",
+    "ilu_ordering=rcm",
+    "pressure.preconditioner=msrsb",
+    "krylov=bicgstab",
+    "preconditioner=ras",
+)
+EXAMPLE = ("100", "100", "10", "10")  # cells along each axis, and days
+
+
+def variant(name: str, options: str, repeat: int) -> str:
+    case = CASES[name]
+    options = f"preconditioner=cpr max_iterations={MOST_ITERATIONS} {options}"
+    command = [driver("caprock"), options, case.tolerance, case.block_size, "0,0,0"]
+    best = fastest(measure([*command, *system_files(name)], case.tolerance) for _ in range(repeat))
+    return "fails" if best.failure else f"{sum(best.iterations)} in {best.total:.2f} s"
+
+
+def cpr_variants(repeat: int) -> None:
+    """Iterations and time over each set of Jacobians."""
+    names = ("spe9", "norne", "waterflood")
+    print_head("Options", *names)
+    for options in VARIANTS:
+        cells = (variant(name, options, repeat) for name in names)
+        print_row(f"`{options}`" if options else "none", *cells)
+
+
+def run_example(policy: str) -> tuple[float, str]:
+    def processor_seconds() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    program = BUILD / "examples" / "implicit" / "caprock_implicit"
+    start = processor_seconds()
+    command = [str(program), *EXAMPLE, f"threads=1 reuse={policy}"]
+    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return processor_seconds() - start, output
+
+
+def reuse(repeat: int) -> None:
+    """The whole run of the fully implicit example under each policy."""
+    build = ["cmake", "--build", str(BUILD), "--target", "caprock_implicit"]
+    subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
+    print_head("`reuse`", "Processor time", "Newton iterations", "Linear iterations", "Rebuilds")
+    for policy in ("auto", "never", "refresh", "keep"):
+        seconds, output = min(run_example(policy) for _ in range(repeat))
+        counts = re.findall(r"(\d+) (?:Newton|linear|rebuilds)", output)
+        print_row(f"`{policy}`", f"{seconds:.1f} s", *counts)
