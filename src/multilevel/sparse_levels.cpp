@@ -76,11 +76,9 @@ class SparseLevels final : public Levels<Real> {
 
   void refresh(Refresh depth, double scale) override {
     finest_.scale = scale;
-    if (depth == Refresh::finest) {
-      if (count() > 0) make_smoother(finest_);
-      return;
-    }
-    for (SparseLevel<Real>& level : levels_) level.smoother.reset();
+    if (count() > 0 && !levels_[0].smoother->refresh(scale)) levels_[0].smoother.reset();
+    if (depth == Refresh::finest) return make_finest_smoother();
+    for (int l = 1; l < count(); ++l) levels_[l].smoother.reset();
     LevelMatrix matrix = finest_;
     for (SparseLevel<Real>& level : levels_) {
       if (std::optional<Transfer> fresh = coarsening_->refresh(*matrix.a, matrix.level)) {
@@ -131,6 +129,10 @@ class SparseLevels final : public Levels<Real> {
     }
   }
 
+  void make_finest_smoother() {
+    if (count() > 0 && !levels_[0].smoother) make_smoother(finest_);
+  }
+
   static Matrix product(SparseLevel<Real>& level, const Matrix& a) {
     const Matrix& p = level.transfer.prolongation;
     const std::optional<Matrix>& given = level.transfer.restriction;
@@ -161,7 +163,7 @@ class SparseLevels final : public Levels<Real> {
   // What can wait until the coarse matrices are gone, and then reuses their memory.
   void finish(const LevelMatrix& last) {
     coarsest_ = last.a;
-    if (count() > 0) make_smoother(finest_);
+    make_finest_smoother();
     for (int l = 0; l < count(); ++l) {
       SparseLevel<Real>& level = levels_[l];
       const Matrix& p = level.transfer.prolongation;

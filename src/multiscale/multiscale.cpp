@@ -29,10 +29,10 @@ class Multiscale final : public Coarsening {
   }
 
   std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix) override {
-    return smoother<float>(matrix);
+    return matrix.level > 0 ? Coarsening::single_smoother(matrix) : finest_smoother<float>(matrix);
   }
   std::unique_ptr<Smoother<double>> double_smoother(const LevelMatrix& matrix) override {
-    return smoother<double>(matrix);
+    return matrix.level > 0 ? Coarsening::double_smoother(matrix) : finest_smoother<double>(matrix);
   }
 
   Work work(int level) const override { return bases_[level]->work(); }
@@ -57,14 +57,14 @@ class Multiscale final : public Coarsening {
   }
 
   template <class Real>
-  std::unique_ptr<Smoother<Real>> smoother(const LevelMatrix& m) const {
+  std::unique_ptr<Smoother<Real>> finest_smoother(const LevelMatrix& m) const {
     std::unique_ptr<Smoother<Real>> plain;
-    if (m.level > 0 || smoother_ == "gauss_seidel") {
+    if (smoother_ == "gauss_seidel") {
       plain = make_gauss_seidel<Real>(*m.a, m.scale, m.symmetric);
     } else if (smoother_ == "ilu") {
       plain = make_ilu_smoother<Real>(*m.a, m.scale, m.symmetric);
     }
-    const Operator* correction = m.level == 0 ? bases_[0]->correction() : nullptr;
+    const Operator* correction = bases_[0]->correction();
     if (plain && correction == nullptr) return plain;
     const Schwarz kind = smoother_ == "das"   ? Schwarz::additive
                          : smoother_ == "dms" ? Schwarz::multiplicative

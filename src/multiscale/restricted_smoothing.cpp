@@ -4,7 +4,8 @@
 // boundary U holds the cells next to a support that they are not in.
 //   Jacobi (2):         all cells step from the old values.
 //   Red-black (3):      cells off U, no two of them neighbours, step first; then the rest.
-//   Boundary last (4):  Gauss-Seidel off U; then a Jacobi step on U.
+//   Boundary last (4):  Gauss-Seidel off U, and then on U. The thesis needs a Jacobi step there to
+//                       restore the sum; here each cell restores its own.
 //   Inner sweeps (5):   Jacobi steps off U before each of these.
 // A row of P lies with its cell, so a sweep exchanges the halo's rows and nothing else.
 #include "multiscale/restricted_smoothing.hpp"
@@ -51,15 +52,23 @@ class Sweeper {
     each_part([&](Part& part) { sort_cells(held, part); });
   }
 
-  // Returns this rank's defect.
+  // Returns the largest undamped change on this rank.
   double sweep() {
     plan_.fetch(p_.value(), ghost_values_.data());
     for (int inner = 0; inner < settings_.inner_sweeps; ++inner) jacobi(&Part::off_boundary);
-    each_part([&](Part& part) { part.defect = step(part, part.in_place, 1, p_.value()); });
+    each_part([&](Part& part) { part.change = step(part, part.in_place, 1, p_.value()); });
     jacobi(&Part::together);
-    double defect = 0;
-    for (const Part& part : parts_) defect = std::max(defect, part.defect);
-    return defect;
+    return largest_change();
+  }
+
+  // The largest undamped change that a Jacobi sweep would make on this rank.
+  double defect() {
+    plan_.fetch(p_.value(), ghost_values_.data());
+    each_part([&](Part& part) {
+      part.change = std::max(step(part, part.in_place, 1, next_.data()),
+                             step(part, part.together, 1, next_.data()));
+    });
+    return largest_change();
   }
 
  private:
@@ -67,8 +76,14 @@ class Sweeper {
     Range rows;
     Array<Index> in_place, together, off_boundary;
     Array<double> sums;
-    double defect = 0;
+    double change = 0;
   };
+
+  double largest_change() const {
+    double change = 0;
+    for (const Part& part : parts_) change = std::max(change, part.change);
+    return change;
+  }
 
   void each_part(FunctionRef<void(Part&)> work) {
     const auto count = static_cast<int>(parts_.size());
@@ -93,25 +108,27 @@ class Sweeper {
     part.sums = Array<double>(pattern_.columns(), 0.0);
     part.together.reserve(part.rows.size());
     const bool plain = settings_.order == Order::jacobi && settings_.inner_sweeps == 0;
+    Array<Index> last;
     Array<char> black(plain ? 0 : part.rows.size(), 0);
     for (Index i = part.rows.begin; i < part.rows.end; ++i) {
       if (held[i] != 0 || pattern_[i].length < 2) continue;
       const bool inner = !plain && !on_boundary(i);
       if (inner && settings_.inner_sweeps > 0) part.off_boundary.push_back(i);
       // A cell that steps in place may read only its own thread's cells.
-      bool first = inner && settings_.order != Order::jacobi;
+      bool first = settings_.order == Order::red_black ? inner : settings_.order != Order::jacobi;
       for (Index k = w_.start()[i]; first && k < w_.start()[i + 1]; ++k) {
         const Index j = w_.column()[k];
         first = part.rows.contains(j) && black[j - part.rows.begin] == 0;
       }
-      (first ? part.in_place : part.together).push_back(i);
+      (!first ? part.together : inner ? part.in_place : last).push_back(i);
       if (first && settings_.order == Order::red_black) black[i - part.rows.begin] = 1;
     }
+    for (const Index i : last) part.in_place.push_back(i);
   }
 
   void jacobi(Array<Index> Part::*cells) {
     each_part([&](Part& part) {
-      part.defect = std::max(part.defect, step(part, part.*cells, settings_.damping, next_.data()));
+      part.change = std::max(part.change, step(part, part.*cells, settings_.damping, next_.data()));
     });
     each_part([&](const Part& part) {
       const Index* start = p_.start();
@@ -124,7 +141,7 @@ class Sweeper {
     });
   }
 
-  // Writes the new rows of `cells` to `out`, and returns their defect.
+  // Writes the new rows of `cells` to `out`, and returns their largest undamped change.
   double step(Part& part, const Array<Index>& cells, double omega, double* out) const {
     const Index owned = p_.rows();
     const Index* start = p_.start();
@@ -179,18 +196,24 @@ class Sweeper {
 
 }  // namespace
 
-SweepResult smooth_basis(const Matrix& weight, const Array<char>& held,
-                         const SweepSettings& settings, Matrix& p) {
-  SweepResult result;
-  if (settings.most == 0) return result;
+Gid smooth_basis(const Matrix& weight, const Array<char>& held, const SweepSettings& settings,
+                 Matrix& p) {
+  if (settings.most == 0) return 0;
   Sweeper sweeper(weight, held, settings, p);
-  while (result.sweeps < settings.most) {
-    ++result.sweeps;
-    result.defect = sweeper.sweep();
-    if (settings.tolerance > 0 && p.comm().max(result.defect) <= settings.tolerance) break;
+  // Gauss-Seidel takes longer steps from an equally good basis, so its changes are no measure of
+  // the defect. They only say when it is worth measuring again.
+  double defect_per_change = 0.25;
+  for (Gid sweeps = 1; sweeps < settings.most; ++sweeps) {
+    const double own = sweeper.sweep();
+    if (settings.tolerance == 0) continue;
+    const double change = p.comm().max(own);
+    if (defect_per_change * change > settings.tolerance) continue;
+    const double defect = p.comm().max(sweeper.defect());
+    if (defect <= settings.tolerance) return sweeps;
+    defect_per_change = defect / std::max(change, settings.tolerance);
   }
-  result.defect = p.comm().max(result.defect);
-  return result;
+  sweeper.sweep();
+  return settings.most;
 }
 
 }  // namespace caprock

@@ -10,17 +10,12 @@ struct SweepSettings {
   double damping;    // of the cells that take a Jacobi step
   int inner_sweeps;  // before each sweep, off the supports' boundaries and without communication
   Gid most;
-  double tolerance;
-};
-
-struct SweepResult {
-  Gid sweeps = 0;
-  double defect = 0;  // the largest undamped change of a value in the last sweep
+  double tolerance;  // of the largest change that an undamped Jacobi sweep would make
 };
 
 // Smooths the columns of `p` within its pattern, on the couplings `weight`. Rows at which `held` is
-// set keep their values. Collective.
-SweepResult smooth_basis(const Matrix& weight, const Array<char>& held,
-                         const SweepSettings& settings, Matrix& p);
+// set keep their values. Returns the number of sweeps. Collective.
+Gid smooth_basis(const Matrix& weight, const Array<char>& held, const SweepSettings& settings,
+                 Matrix& p);
 
 }  // namespace caprock

@@ -1,6 +1,7 @@
 #include "multiscale/smoothed_basis.hpp"
 
 #include "multiscale/centres.hpp"
+#include "multiscale/coupling_drift.hpp"
 #include "multiscale/restricted_smoothing.hpp"
 #include "multiscale/supports.hpp"
 
@@ -8,7 +9,8 @@ namespace caprock {
 namespace {
 
 constexpr double kPairedCells = 12;
-constexpr Growth kUsualGrowth{2, 4};
+constexpr Growth kUsualGrowth{2, 3};
+constexpr Growth kCoarseGrowth{1, 3};
 
 // Without a count or a tolerance from the host, `usual` sweeps or `tolerance`.
 SweepSettings sweep_settings(const Options& options, Gid usual, double tolerance) {
@@ -16,10 +18,15 @@ SweepSettings sweep_settings(const Options& options, Gid usual, double tolerance
   constexpr Gid kEndless = 100000;
   const Gid count = options.integer("msrsb_sweeps");
   const double asked = options.real("msrsb_tolerance");
-  return {options.is("msrsb_basis", "jacobi")      ? Order::jacobi
+  const bool jacobi = options.is("msrsb_basis", "jacobi");
+  const double damping = options.real("msrsb_damping");
+  return {jacobi                                   ? Order::jacobi
           : options.is("msrsb_basis", "red_black") ? Order::red_black
                                                    : Order::boundary_last,
-          options.real("msrsb_damping"), static_cast<int>(options.integer("msrsb_inner_sweeps")),
+          damping > 0 ? damping
+          : jacobi    ? 2.0 / 3
+                      : 0.95,
+          static_cast<int>(options.integer("msrsb_inner_sweeps")),
           count >= 0  ? count
           : asked > 0 ? kEndless
                       : usual,
@@ -36,29 +43,38 @@ class SmoothedBasis final : public Basis {
         held_(std::move(held)),
         settings_(settings),
         entries_(graph.weight.entries()) {
-    result_ = sweeps_done > 0 ? SweepResult{sweeps_done, 0}
-                              : smooth_basis(graph.weight, held_, settings_, p_);
-    first_sweeps_ = result_.sweeps;
+    sweeps_ = sweeps_done > 0 ? sweeps_done : smooth_basis(graph.weight, held_, settings_, p_);
+    first_sweeps_ = sweeps_;
   }
+
+  // From now on, only new values whose ratios differ enough from those of `a` restart the sweeps.
+  void ignore_small_changes(const Matrix& a) { drift_.emplace(a); }
 
   const CoarseBlocks& blocks() const override { return blocks_; }
   const Matrix& prolongation() const override { return p_; }
 
   bool update(const Matrix& a) override {
     if (settings_.most == 0) return false;
-    result_ = smooth_basis(Couplings(a, role_.copy()).weight, held_, settings_, p_);
+    if (drift_) {
+      // A sweep and new transfers cost four iterations, and below this they save one at most.
+      constexpr double kWorthASweep = 0.03;
+      if (drift_->of(a) < kWorthASweep) return false;
+      drift_.emplace(a);
+    }
+    sweeps_ = smooth_basis(Couplings(a, role_.copy()).weight, held_, settings_, p_);
     return true;
   }
 
   Work work() const override {
     const double sweep = 20.0 * entries_ * p_.entries() / std::max(p_.rows(), 1);
     const auto again = static_cast<double>(std::min(first_sweeps_, settings_.most));
-    return {200.0 * entries_ + static_cast<double>(first_sweeps_) * sweep, again * sweep, 0, 0};
+    return {200.0 * entries_ + static_cast<double>(first_sweeps_) * sweep,
+            drift_ ? 0 : again * sweep, 0, 0};
   }
 
   void describe(Report& report) const override {
-    report.numbers["basis_sweeps"] = static_cast<double>(result_.sweeps);
-    report.lines.push_back(text("basis: ", result_.sweeps, " sweeps"));
+    report.numbers["basis_sweeps"] = static_cast<double>(sweeps_);
+    report.lines.push_back(text("basis: ", sweeps_, " sweeps"));
   }
 
  private:
@@ -68,13 +84,15 @@ class SmoothedBasis final : public Basis {
   Array<char> held_;
   SweepSettings settings_;
   Index entries_;
-  SweepResult result_;
+  Gid sweeps_ = 0;
   Gid first_sweeps_ = 0;
+  std::optional<CouplingDrift> drift_;
 };
 
 // The sweeps that grow the supports are the first smoothing too, unless `from_start`.
-std::unique_ptr<Basis> grown_basis(const Couplings& graph, CoarseBlocks blocks, Growth growth,
-                                   const SweepSettings& settings, bool from_start) {
+std::unique_ptr<SmoothedBasis> grown_basis(const Couplings& graph, CoarseBlocks blocks,
+                                           Growth growth, const SweepSettings& settings,
+                                           bool from_start) {
   Matrix p = grown_supports(graph, blocks, growth);
   const auto own_entry = [&](Index i) {
     Index k = p.start()[i + 1] - 1;
@@ -99,7 +117,8 @@ std::unique_ptr<Basis> grown_basis(const Couplings& graph, CoarseBlocks blocks, 
                                          settings, from_start ? 0 : growth.layers);
 }
 
-std::unique_ptr<Basis> paired_basis(const Couplings& graph, const Options& options) {
+std::unique_ptr<Basis> paired_basis(const Matrix& a, const Couplings& graph,
+                                    const Options& options) {
   const double asked = options.real("coarse_block_cells");
   const double cells = asked > 0 ? asked : kPairedCells;
   const auto overlap = static_cast<int>(options.integer("msrsb_overlap"));
@@ -108,9 +127,11 @@ std::unique_ptr<Basis> paired_basis(const Couplings& graph, const Options& optio
       options.integer("msrsb_sweeps") >= 0 || options.real("msrsb_tolerance") > 0;
   CoarseBlocks blocks = paired_blocks(graph, cells, true);
   merge_tiny_blocks(graph, options.real("coarse_min_cells"), blocks);
-  return grown_basis(graph, std::move(blocks),
-                     {overlap > 0 ? overlap : layers, kUsualGrowth.entries},
-                     sweep_settings(options, 1, 0), from_start);
+  auto basis =
+      grown_basis(graph, std::move(blocks), {overlap > 0 ? overlap : layers, kUsualGrowth.entries},
+                  sweep_settings(options, 1, 0), from_start);
+  if (!from_start && !is_single_pass(options)) basis->ignore_small_changes(a);
+  return basis;
 }
 
 }  // namespace
@@ -124,7 +145,7 @@ std::unique_ptr<Basis> make_smoothed_basis(const Problem& problem) {
   if (host_supports && topology.find_labels("coarse_block") == nullptr) {
     fail(CAPROCK_ERROR_TOPOLOGY, "support regions need caprock_set_coarse_blocks");
   }
-  if (source == BlockSource::couplings) return paired_basis(graph, options);
+  if (source == BlockSource::couplings) return paired_basis(problem.a, graph, options);
 
   const auto position = cell_positions(graph, topology, options.word("coarse_geometry"));
   CoarseBlocks blocks = given_blocks(source, graph, topology, position, options);
@@ -144,7 +165,7 @@ std::unique_ptr<Basis> make_coarse_smoothed_basis(const Matrix& a) {
   constexpr double kCells = 5;
   constexpr double kLeftToSmoother = 10;
   const Couplings graph(a, find_roles(a, nullptr, kLeftToSmoother));
-  return grown_basis(graph, paired_blocks(graph, kCells, false), kUsualGrowth,
+  return grown_basis(graph, paired_blocks(graph, kCells, false), kCoarseGrowth,
                      sweep_settings(Options(), 0, 0), false);
 }
 

@@ -1,6 +1,7 @@
 // Blocks from the matrix alone, by pairing cells, then pairs, and so on (Notay, ETNA 37, 2010). Two
 // groups are as close as w / d_1 + w / d_2, where w sums the couplings between them and d all those
 // of a group's cells. Groups grow within a rank; a cell left alone then joins one across the cut.
+#include <cfloat>
 #include <numeric>
 
 #include "partition/coarse_blocks.hpp"
@@ -20,10 +21,11 @@ struct Node {
   double foreign = 0;  // the part of d that goes to other ranks
 };
 
-// Writes the group of each node, and returns the number of groups.
-Index pair_up(const Graph& graph, const Array<Node>& node, Array<Index>& group) {
+// Writes the group of each node, and returns the number of groups. A node whose closeness to all
+// neighbours is below `too_far` stays alone: a lens in shale needs a coarse unknown of its own.
+Index pair_up(const Graph& graph, const Array<Node>& node, double too_far, Array<Index>& group) {
   // A free neighbour is taken if it is this close, compared with the closest.
-  constexpr double kCloseEnough = 0.6;
+  constexpr double kCloseEnough = 0.7;
   constexpr double kTie = 1.001;  // so that rounding does not decide between equal neighbours
   Array<double> scale(graph.nodes);
   for (Index i = 0; i < graph.nodes; ++i) {
@@ -31,6 +33,7 @@ Index pair_up(const Graph& graph, const Array<Node>& node, Array<Index>& group) 
   }
   group = Array<Index>(graph.nodes, -1);
   Index groups = 0;
+  Array<double> group_mass(graph.nodes);
   for (Index i = 0; i < graph.nodes; ++i) {
     if (group[i] >= 0) continue;
     Best closest{0, -1};
@@ -38,16 +41,22 @@ Index pair_up(const Graph& graph, const Array<Node>& node, Array<Index>& group) 
     for (Index k = graph.start[i]; k < graph.start[i + 1]; ++k) {
       const Index j = graph.column[k];
       if (j >= graph.nodes || j == i) continue;
-      const double closeness = scale[j] > 0 ? graph.weight[k] * (scale[i] + scale[j]) : 0;
+      // A neighbour that is taken counts with its whole group.
+      const double theirs = group[j] < 0 ? scale[j] : 1 / group_mass[group[j]];
+      const double closeness = scale[j] > 0 ? graph.weight[k] * (scale[i] + theirs) : 0;
       if (closeness > kTie * closest.score) closest = {closeness, j};
       if (group[j] < 0 && closeness > kTie * free.score) free = {closeness, j};
     }
-    if (closest.score <= 0.2 * node[i].foreign * scale[i]) {
-      group[i] = groups++;
-    } else if (free.score >= kCloseEnough * closest.score) {
+    const double least = std::max(too_far, 0.2 * node[i].foreign * scale[i]);
+    if (free.score > least && free.score >= kCloseEnough * closest.score) {
+      group_mass[groups] = node[i].mass + node[free.id].mass;
       group[i] = group[free.id] = groups++;
-    } else {
+    } else if (closest.score > least) {
       group[i] = group[closest.id];
+      group_mass[group[i]] += node[i].mass;
+    } else {
+      group_mass[groups] = std::max(node[i].mass, DBL_MIN);
+      group[i] = groups++;
     }
   }
   return groups;
@@ -103,7 +112,9 @@ CoarseBlocks paired_blocks(const Couplings& graph, double cells, bool keep_fixed
   const auto passes = static_cast<int>(std::lround(std::log(cells) / std::log(kGrowth)));
   for (int pass = 0; pass < passes; ++pass) {
     Array<Index> group;
-    const Index groups = pair_up(current, node, group);
+    // Large groups are less close even in uniform rock, since their sides grow slower than they do.
+    const double too_far = std::min(0.05, 0.25 / std::pow(kGrowth, pass));
+    const Index groups = pair_up(current, node, too_far, group);
     for (Index& b : block) b = group[b];
     if (pass + 1 == passes) break;
     contracted = contract(current, group, groups);

@@ -1,6 +1,9 @@
-// Smoothing by incomplete factors: x += M^-1 (b - A x), with M the ILU(0) of each rank's own rows.
+// Smoothing by incomplete factors: x += omega M^-1 (b - A x), with M the ILU(0) of each rank's own
+// rows. On a lens of a few permeable cells, M^-1 A has an eigenvalue near 2 as well as one near 0.
+// No coarse level sees that error, so the step has to be damped.
 #include "smoothers/ilu_smoother.hpp"
 
+#include "linalg/vector_ops.hpp"
 #include "smoothers/ilu_factors.hpp"
 
 namespace caprock {
@@ -9,18 +12,24 @@ namespace {
 template <class Real>
 class IluSmoother final : public Smoother<Real> {
  public:
-  IluSmoother(const Matrix& a, const Subdomain& rows, double scale, bool symmetric)
-      : matrix_(a.pattern()),
+  IluSmoother(const Matrix& a, double scale, bool symmetric)
+      : a_(a),
+        rows_(a, 0),
+        symmetric_(symmetric),
         values_(a.entries()),
         ghosts_(a.halo().size()),
-        pattern_(level_pattern(rows, rows.natural_order(), 0)),
+        pattern_(level_pattern(rows_, rows_.natural_order(), 0)),
         factors_(pattern_, 1) {
-    factors_.factorise(rows, 1 / scale, symmetric);
-    parallel_for(a.entries(), [&, value = a.value()](Range range) {
-      for (Index k = range.begin; k < range.end; ++k) {
-        values_[k] = static_cast<Real>(value[k] * scale);
-      }
+    refresh(scale);
+  }
+
+  bool refresh(double scale) override {
+    constexpr double kDamping = 0.875;
+    factors_.factorise(rows_, kDamping / scale, symmetric_);
+    for_each_index(a_.entries(), [scale, from = a_.value(), to = values_.data()](Index k) {
+      to[k] = static_cast<Real>(from[k] * scale);
     });
+    return true;
   }
 
   void presmooth(const Real* b, Real* x, Real* r) const override {
@@ -34,18 +43,18 @@ class IluSmoother final : public Smoother<Real> {
   }
 
   void residual(const Real* b, const Real* x, Real* r) const override {
-    const Index owned = matrix_->rows.size();
-    const Index* start = matrix_->start.data();
-    const Index* column = matrix_->column.data();
+    const Index owned = a_.rows();
+    const Index* start = a_.start();
+    const Index* column = a_.column();
     const Real* value = values_.data();
     const auto row_residual = [=](Index i, const auto& x_of) {
       Real sum = b[i];
       for (Size k = start[i], end = start[i + 1]; k < end; ++k) sum -= value[k] * x_of(column[k]);
       r[i] = sum;
     };
-    matrix_->halo.start(x, ghosts_.data());
+    a_.halo().start(x, ghosts_.data());
     parallel_for(owned, [&](Range part) {
-      for_interior_runs(*matrix_, part, [&](Range run) {
+      for_interior_runs(*a_.pattern(), part, [&](Range run) {
         vectorised([=] {
           for (Index i = run.begin; i < run.end; ++i) {
             prefetch_ahead(value + start[i]);
@@ -55,8 +64,8 @@ class IluSmoother final : public Smoother<Real> {
         });
       });
     });
-    matrix_->halo.finish();
-    const Array<Index>& boundary = matrix_->boundary_rows;
+    a_.halo().finish();
+    const Array<Index>& boundary = a_.pattern()->boundary_rows;
     parallel_for(static_cast<Index>(boundary.size()), [&](Range part) {
       for (Index n = part.begin; n < part.end; ++n) {
         row_residual(boundary[n], [&](Index j) { return j < owned ? x[j] : ghosts_[j - owned]; });
@@ -74,7 +83,9 @@ class IluSmoother final : public Smoother<Real> {
         [=](Size s, const Real* e) { x[row[s]] = add ? x[row[s]] + *e : *e; });
   }
 
-  std::shared_ptr<const Pattern> matrix_;
+  const Matrix& a_;
+  Subdomain rows_;
+  bool symmetric_;
   Array<Real> values_;
   mutable Array<Real> ghosts_;
   IluPattern pattern_;
@@ -85,7 +96,7 @@ class IluSmoother final : public Smoother<Real> {
 
 template <class Real>
 std::unique_ptr<Smoother<Real>> make_ilu_smoother(const Matrix& a, double scale, bool symmetric) {
-  return std::make_unique<IluSmoother<Real>>(a, Subdomain(a, 0), scale, symmetric);
+  return std::make_unique<IluSmoother<Real>>(a, scale, symmetric);
 }
 
 template std::unique_ptr<Smoother<float>> make_ilu_smoother(const Matrix&, double, bool);

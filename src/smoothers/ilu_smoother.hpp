@@ -4,8 +4,8 @@
 
 namespace caprock {
 
-// ILU(0) of each rank's part of the scalar matrix scale * a, before and after. It does not refer to
-// `a` later, and makes a symmetric cycle if `a` is symmetric.
+// ILU(0) of each rank's part of the scalar matrix scale * a, before and after. `a` must outlive it.
+// It makes a symmetric cycle if `a` is symmetric.
 template <class Real>
 std::unique_ptr<Smoother<Real>> make_ilu_smoother(const Matrix& a, double scale, bool symmetric);
 

@@ -19,6 +19,8 @@ class Smoother {
   virtual void postsmooth(const Real* b, Real* x, Real* scratch) const = 0;
   // r = b - A x; only W-cycles and full multigrid use it.
   virtual void residual(const Real* b, const Real* x, Real* r) const = 0;
+  // The matrix that it was made from has new values. False if it has to be made anew instead.
+  virtual bool refresh(double /*scale*/) { return false; }
   // Only `setup` and `apply`, which is one presmooth and one postsmooth.
   virtual Work work() const = 0;
 };

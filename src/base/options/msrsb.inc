@@ -29,9 +29,10 @@
 {"MsRSB", "msrsb_sweeps", integer, setup, "-1 to 100000", "-1",
  "The most sweeps over the basis, in a setup and after new values. -1 leaves it to the method."},
 {"MsRSB", "msrsb_tolerance", real, setup, "0 to 1", "0",
- "Sweeps stop once no undamped step changes a value by more. 0 leaves it to `msrsb_sweeps`."},
-{"MsRSB", "msrsb_damping", real, setup, "0.01 to 1", "0.6666666666666666",
- "The relaxation factor of the Jacobi steps."},
+ "Sweeps stop once an undamped Jacobi sweep would change no value by more. 0 leaves it to "
+ "`msrsb_sweeps`."},
+{"MsRSB", "msrsb_damping", real, setup, "0 to 1", "0",
+ "The relaxation factor of the Jacobi steps. 0 is 2/3 for `jacobi` and 0.95 in the other orders."},
 {"MsRSB", "msrsb_inner_sweeps", integer, setup, "0 to 1000", "0",
  "Steps away from the supports' boundaries before each sweep. They need no communication."},
 {"MsRSB", "msrsb_overlap", integer, setup, "0 to 100", "0",

@@ -1,0 +1,134 @@
+"""The figures of docs/multiscale.md: multiscale.py [STUDY...]
+
+It needs the SPE10 data, and the package caprock on Python's path.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+from cases import Array, System, end_to_end, spe10_five_spot, spe10_rock
+
+import caprock
+
+BOXES = "preconditioner=msrsb coarse_box_i=10 coarse_box_j=20 coarse_box_k=5"
+RESTRICTIONS = ("galerkin", "control_volume")
+
+
+def row(*cells: object) -> None:
+    words = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print("|", " | ".join(words), "|", flush=True)
+
+
+def solver_for(system: System, options: str, grid: bool = True) -> caprock.Solver:
+    solver = caprock.Solver(system[0])
+    solver.set_options(options)
+    if grid:
+        solver.set_grid(60, 220, system[1].size // (60 * 220))
+    return solver
+
+
+def exact(system: System) -> Array:
+    return caprock.solve(*system, tolerance=1e-11)
+
+
+def error(system: System, answer: Array, options: str) -> float:
+    with solver_for(system, f"krylov=none {options}") as solver:
+        return float(np.linalg.norm(solver.apply(system[1]) - answer) / np.linalg.norm(answer))
+
+
+def count(system: System, options: str, grid: bool = True) -> int:
+    with solver_for(system, options, grid) as solver:
+        solver.solve(system[1])
+        return solver.iterations
+
+
+def passes() -> None:
+    """The error of one MsRSB pass, after 0, 30, 100 and 500 sweeps."""
+    for layer in (1, 85):
+        system = end_to_end(*spe10_rock(layer, layer))
+        answer = exact(system)
+        for restriction in RESTRICTIONS:
+            options = f"{BOXES} multiscale_restriction={restriction} msrsb_sweeps="
+            errors = (error(system, answer, f"{options}{n}") for n in (0, 30, 100, 500))
+            row(layer, restriction, *errors)
+
+
+def sweeps() -> None:
+    """Sweeps to a tolerance by Jacobi, Gauss-Seidel and red-black."""
+    orders = [f"{BOXES} msrsb_basis={order}" for order in ("jacobi", "gauss_seidel", "red_black")]
+    for first, last in ((1, 1), (85, 85), (76, 85)):
+        system = end_to_end(*spe10_rock(first, last))
+        for tolerance in (1e-2, 1e-3):
+            counts = []
+            for order in orders:
+                with solver_for(system, f"{order} msrsb_tolerance={tolerance}") as solver:
+                    solver.setup()
+                    counts.append(int(solver.get_number("basis_sweeps")))
+            row(f"{first}-{last}", tolerance, *counts)
+
+
+def sweep_time() -> None:
+    """Milliseconds of one sweep over all of SPE10, from refreshes with 1 sweep and with 21."""
+    system = spe10_five_spot()
+    for order in ("jacobi", "gauss_seidel"):
+        seconds = []
+        for n in (1, 21):
+            options = f"{BOXES} msrsb_basis={order} msrsb_sweeps={n} reuse=refresh threads=1"
+            with solver_for(system, options) as solver:
+                solver.setup()
+                solver.update_values(system[0].data)
+                start = time.process_time()
+                solver.setup()
+                seconds.append(time.process_time() - start)
+        row(order, 1e3 * (seconds[1] - seconds[0]) / 20)
+
+
+def iterations() -> None:
+    """MsRSB from the matrix alone: five-spot and end to end, in order and shuffled."""
+    for first, last in ((1, 1), (85, 85), (1, 10), (31, 40), (76, 85), (1, 85)):
+        counts = []
+        for matrix, rhs in (spe10_five_spot(first, last), end_to_end(*spe10_rock(first, last))):
+            order = np.random.default_rng(1).permutation(rhs.size)
+            for system in ((matrix, rhs), (matrix[order][:, order], rhs[order])):
+                counts.append(count(system, "preconditioner=msrsb", grid=False))
+        row(f"{first}-{last}", *counts)
+
+
+def msfv() -> None:
+    """The error of one pass and the iterations of GMRES, with each restriction."""
+    for first, last in ((1, 30), (56, 85)):
+        system = spe10_five_spot(first, last)
+        answer = exact(system)
+        for method in ("msfv", "msfv msfv_form=coupled", "msrsb coarse_blocks=boxes", "msrsb"):
+            options = [f"preconditioner={method} multiscale_restriction={r}" for r in RESTRICTIONS]
+            errors = [error(system, answer, each) for each in options]
+            row(f"{first}-{last}", method, *errors, count(system, f"{options[0]} krylov=gmres"))
+
+
+def fluxes() -> None:
+    """The worst cell's imbalance over the largest flux, and the fluxes' relative error."""
+    system = matrix, rhs = spe10_five_spot(76, 85)
+    between_cells = matrix.data < 0
+    with solver_for(system, "preconditioner=msrsb") as solver:
+        darcy = solver.fluxes(rhs, exact(system))[between_cells]
+        pressures = {"random": np.random.default_rng(1).uniform(200, 500, rhs.size)}
+        for tolerance in (1e-2, 1e-4, 1e-6):
+            solver.set_options(tolerance=tolerance)
+            pressures[f"tolerance={tolerance}"] = solver.solve(rhs)
+        for name, pressure in pressures.items():
+            flux = solver.fluxes(rhs, pressure)
+            worst = np.abs(np.add.reduceat(flux, matrix.indptr[:-1]) - rhs).max()
+            wrong = np.linalg.norm(flux[between_cells] - darcy) / np.linalg.norm(darcy)
+            row(name, worst / np.abs(flux).max(), wrong)
+
+
+STUDIES: dict[str, Callable[[], None]] = {
+    study.__name__: study for study in (passes, sweeps, sweep_time, iterations, msfv, fluxes)
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or STUDIES:
+        print(STUDIES[name].__doc__)
+        STUDIES[name]()

@@ -1,0 +1,15 @@
+add_library(caprock_impes_model STATIC field.f90 flood.f90 vtk.f90)
+set_target_properties(caprock_impes_model PROPERTIES Fortran_MODULE_DIRECTORY modules)
+file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/modules)
+target_include_directories(caprock_impes_model PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/modules)
+target_link_libraries(caprock_impes_model PUBLIC Caprock::fortran MPI::MPI_Fortran)
+
+add_executable(caprock_impes impes.f90)
+target_link_libraries(caprock_impes PRIVATE caprock_impes_model)
+
+if(CAPROCK_BUILD_TESTS)
+  add_executable(test_impes check.f90)
+  target_link_libraries(test_impes PRIVATE caprock_impes_model)
+  caprock_add_run(impes RANKS 1 3 COMMAND test_impes)
+  caprock_add_run(impes_example RANKS 2 COMMAND caprock_impes 85 85 0.01)
+endif()
