@@ -11,6 +11,7 @@
 #include "base/trilinos_end.hpp"
 #include "linalg/tpetra_matrix.hpp"
 #include "linalg/vector_ops.hpp"
+
 #include "multilevel/hierarchy.hpp"
 
 namespace caprock {
@@ -24,6 +25,44 @@ using Vectors = Xpetra::TpetraMultiVector<double, Index, trilinos::Ordinal, Node
 struct Cycle {
   Teuchos::RCP<Hierarchy> hierarchy;
   Teuchos::RCP<Vectors> r, z;
+};
+
+using AnyMatrix = Xpetra::Matrix<double, Index, trilinos::Ordinal, Node>;
+using AnyVectors = Xpetra::MultiVector<double, Index, trilinos::Ordinal, Node>;
+using SmootherBase = MueLu::SmootherBase<double, Index, trilinos::Ordinal, Node>;
+
+// Our own method on MueLu's last level. Trilinos 13.2's KLU2 gives wrong answers on several ranks,
+// and would factorise a level of any size.
+class CoarsestSolve final : public SmootherBase {
+ public:
+  CoarsestSolve(const Problem& problem, const Comm& comm, const AnyMatrix& a) {
+    GlobalCsr rows;
+    const auto count = static_cast<Index>(a.getRowMap()->getMaxLocalIndex() + 1);
+    for (Index i = 0; i < count; ++i) {
+      Teuchos::ArrayView<const Index> columns;
+      Teuchos::ArrayView<const double> values;
+      a.getLocalRowView(i, columns, values);
+      for (Index k = 0; k < columns.size(); ++k) {
+        rows.add(a.getColMap()->getGlobalElement(columns[k]), values[k]);
+      }
+      rows.end_row();
+    }
+    const Layout layout(comm, count);
+    a_ = caprock::Matrix(layout, layout, std::move(rows));
+    constexpr Gid kLargestFactorised = 5000;
+    method_ =
+        problem.factory.make(layout.global_size() <= kLargestFactorised ? "direct" : "amg",
+                             {a_, no_topology_, Options(), problem.factory, problem.symmetric});
+  }
+  void Apply(AnyVectors& x, const AnyVectors& b, bool /*x_is_zero*/) const override {
+    method_->apply(b.getData(0).get(), x.getDataNonConst(0).get());
+  }
+  Size getNodeSmootherComplexity() const override { return a_.entries(); }
+
+ private:
+  caprock::Matrix a_;
+  Topology no_topology_;
+  std::unique_ptr<Preconditioner> method_;
 };
 
 template <class Number>
@@ -69,7 +108,7 @@ void add_defaults(const Problem& problem, ParameterList& list) {
   list.get("number of equations", problem.a.block_size());
   list.get("max levels", static_cast<int>(problem.options.integer("max_levels")));
   list.get("coarse: max size", 500);
-  list.get("coarse: type", "KLU2");
+  list.get("coarse: type", list.get("repartition: enable", false) ? "KLU2" : "none");
   list.get("aggregation: drop tol", 0.02);
   // Scaled by row sums, no eigenvalue exceeds 1. An estimate would be 0 where nothing is coupled.
   if (list.get("sa: use rowsumabs diagonal scaling", true)) list.get("sa: max eigenvalue", 1.0);
@@ -147,20 +186,67 @@ class SmoothedAggregation final : public Preconditioner {
     cycle->z = Teuchos::rcp(
         new Vectors(Teuchos::rcp(new trilinos::MultiVector(matrix->getDomainMap(), 1))));
     ParameterList list;
+    bool own_coarsest = false;
     try {
       if (!xml_.empty()) list = *Teuchos::getParametersFromXmlString(xml_);
       for (const auto& [name, value] : problem_.options.muelu_parameters()) {
         set_parameter(list, name, value);
       }
       // A list with a "Hierarchy" names its own factories, and takes none of our defaults.
-      if (!list.isSublist("Hierarchy")) add_defaults(problem_, list);
+      if (!list.isSublist("Hierarchy")) {
+        const bool named = list.isParameter("coarse: type");
+        add_defaults(problem_, list);
+        own_coarsest = !named && list.get<std::string>("coarse: type") == "none";
+      }
     } catch (const std::exception& error) {
       fail(CAPROCK_ERROR_OPTION, "MueLu's parameters: ", reason(error));
     }
     comm_.checkpoint();
+    cycle->hierarchy = create_what_can_be(matrix, list);
+    levels_ = cycle->hierarchy->GetNumLevels();
+    complexity_ = cycle->hierarchy->GetOperatorComplexity();
+    MueLu::Level& last = *cycle->hierarchy->GetLevel(levels_ - 1);
+    if (own_coarsest && !last.IsAvailable("PreSmoother")) {
+      const auto a = last.Get<Teuchos::RCP<AnyMatrix>>("A");
+      last.Set<Teuchos::RCP<SmootherBase>>("PreSmoother",
+                                           Teuchos::rcp(new CoarsestSolve(problem_, comm_, *a)));
+    }
+    cycle_ = std::move(cycle);
+  }
+
+  // MueLu fails, rather than stops, at a level on which nothing is strongly coupled.
+  Teuchos::RCP<Hierarchy> create_what_can_be(const Teuchos::RCP<trilinos::CrsMatrix>& matrix,
+                                             ParameterList& list) const {
+    Teuchos::RCP<Hierarchy> made;
+    const auto attempt = [&] {
+      Teuchos::RCP<Hierarchy> own;
+      comm_.together([&] { own = create(matrix, list); });
+      made = own;
+    };
     try {
-      cycle->hierarchy =
-          MueLu::CreateXpetraPreconditioner(MueLu::TpetraCrs_To_XpetraMatrix(matrix), list);
+      attempt();
+    } catch (const Error& error) {
+      if (std::string(error.what()).find("status of matrix importers") == std::string::npos ||
+          list.isSublist("Hierarchy")) {
+        throw;
+      }
+      try {
+        for (int levels = 1, most = list.get<int>("max levels"); levels < most; ++levels) {
+          list.set("max levels", levels);
+          attempt();
+        }
+      } catch (const Error&) {
+        if (made.is_null()) throw;
+      }
+    }
+    return made;
+  }
+
+  static Teuchos::RCP<Hierarchy> create(const Teuchos::RCP<trilinos::CrsMatrix>& matrix,
+                                        const ParameterList& parameters) {
+    ParameterList list = parameters;  // MueLu writes its defaults into it
+    try {
+      return MueLu::CreateXpetraPreconditioner(MueLu::TpetraCrs_To_XpetraMatrix(matrix), list);
     } catch (const std::bad_alloc&) {
       throw;
     } catch (const std::exception& error) {
@@ -168,9 +254,6 @@ class SmoothedAggregation final : public Preconditioner {
           dynamic_cast<const Teuchos::Exceptions::InvalidParameter*>(&error) != nullptr;
       fail(parameter ? CAPROCK_ERROR_OPTION : CAPROCK_ERROR_SETUP, "MueLu: ", reason(error));
     }
-    levels_ = cycle->hierarchy->GetNumLevels();
-    complexity_ = cycle->hierarchy->GetOperatorComplexity();
-    cycle_ = std::move(cycle);
   }
 
   Problem problem_;

@@ -1,6 +1,6 @@
 #include "linalg/tpetra_bridge.hpp"
 
-#include <Tpetra_Import.hpp>
+#include <Tpetra_Distributor.hpp>
 
 #include "linalg/tpetra_matrix.hpp"
 
@@ -46,13 +46,18 @@ Teuchos::RCP<CrsMatrix> to_tpetra(const Matrix& blocks) {
 
 void append_tpetra_exports(const Layout& source, const Array<Gid>& remote,
                            std::vector<std::pair<int, Index>>& exports) {
-  const std::vector<trilinos::Ordinal> ids(remote.begin(), remote.end());
+  const Teuchos::Array<trilinos::Ordinal> ids(remote.begin(), remote.end());
+  Teuchos::Array<int> owners;
+  for (const Gid id : remote) owners.push_back(source.owner(id));
   const TrilinosScope scope(source.comm());
-  const auto owners = trilinos::to_map(source);
-  const Tpetra::Import<> plan(owners, trilinos::map_of(ids, *owners));
-  const auto ranks = plan.getExportPIDs();
-  const auto rows = plan.getExportLIDs();
-  for (Index k = 0; k < rows.size(); ++k) exports.emplace_back(ranks[k], rows[k]);
+  // Not an Import, which would first list every row that this rank owns.
+  Tpetra::Distributor plan(trilinos::wrap(source.comm()));
+  Teuchos::Array<trilinos::Ordinal> rows;
+  Teuchos::Array<int> ranks;
+  plan.createFromRecvs<trilinos::Ordinal>(ids(), owners(), rows, ranks);
+  for (Index k = 0; k < rows.size(); ++k) {
+    exports.emplace_back(ranks[k], static_cast<Index>(rows[k] - source.first()));
+  }
 }
 
 }  // namespace caprock

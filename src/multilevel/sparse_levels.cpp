@@ -15,6 +15,7 @@ struct SparseLevel final : Level<Real> {
   bool smooth = true;
   Work own_work;
   Transfer transfer;
+  Layout coarse_layout;  // the transfer's own, or one on fewer ranks
   std::shared_ptr<const Pattern> coarse_pattern;
   std::array<std::shared_ptr<const Pattern>, 3> factor_patterns;  // from which that one came
   std::optional<TransferOperator<Real>> prolongation, restriction;
@@ -37,7 +38,7 @@ struct SparseLevel final : Level<Real> {
   }
   void restrict_to(const Real* r, Real* coarse_r) const override {
     if (!restriction) return prolongation->apply_transposed(r, coarse_r);
-    fill(transfer.restriction->rows(), Real{0}, coarse_r);
+    fill(coarse_layout.size(), Real{0}, coarse_r);
     restriction->add_product(r, coarse_r);
   }
   void add_prolonged(const Real* coarse_x, Real* x) const override {
@@ -64,7 +65,8 @@ class SparseLevels final : public Levels<Real> {
       const Layout given = transfer->prolongation.column_layout();
       const Layout coarse = fewer_ranks(given, options.integer("min_rows_per_rank"));
       if (!(coarse == given)) coarsening_->move(Halo::between(given, coarse));
-      adopt(levels_.emplace_back(), std::move(*transfer), coarse);
+      levels_.emplace_back().coarse_layout = coarse;
+      adopt(levels_.back(), std::move(*transfer));
       matrix = next_matrix(matrix);
     }
     finish(matrix);
@@ -82,7 +84,7 @@ class SparseLevels final : public Levels<Real> {
     LevelMatrix matrix = finest_;
     for (SparseLevel<Real>& level : levels_) {
       if (std::optional<Transfer> fresh = coarsening_->refresh(*matrix.a, matrix.level)) {
-        adopt(level, std::move(*fresh), Layout(level.transfer.prolongation.column_layout()));
+        adopt(level, std::move(*fresh));
       }
       matrix = next_matrix(matrix);
     }
@@ -108,12 +110,7 @@ class SparseLevels final : public Levels<Real> {
     return enough ? layout : layout.merged(4 * least_rows);
   }
 
-  static void adopt(SparseLevel<Real>& level, Transfer transfer, const Layout& coarse) {
-    Matrix& p = transfer.prolongation;
-    if (!(p.column_layout() == coarse)) p = with_layouts(p, p.row_layout(), coarse);
-    if (std::optional<Matrix>& r = transfer.restriction; r && !(r->row_layout() == coarse)) {
-      r = with_layouts(*r, coarse, r->column_layout());
-    }
+  static void adopt(SparseLevel<Real>& level, Transfer transfer) {
     level.transfer = std::move(transfer);
     level.prolongation.reset();
     level.restriction.reset();
@@ -150,7 +147,11 @@ class SparseLevels final : public Levels<Real> {
 
   LevelMatrix next_matrix(const LevelMatrix& matrix) {
     SparseLevel<Real>& level = levels_[matrix.level];
-    auto coarse = std::make_shared<const Matrix>(product(level, *matrix.a));
+    // It moves only once it is made, so that all ranks share the work and the memory of making it.
+    Matrix made = product(level, *matrix.a);
+    const Layout& layout = level.coarse_layout;
+    auto coarse = std::make_shared<const Matrix>(
+        made.row_layout() == layout ? std::move(made) : with_layouts(made, layout, layout));
     if (matrix.level == 0 && settings_.keep_first_transfer) first_coarse_ = coarse;
     level.row_count = matrix.a->rows();
     level.entry_count = matrix.a->entries();
@@ -158,6 +159,19 @@ class SparseLevels final : public Levels<Real> {
     if (matrix.level > 0) make_smoother(matrix);
     return {coarse, matrix.level + 1, matrix.scale,
             matrix.symmetric && !level.transfer.restriction};
+  }
+
+  static void pack_transfers(SparseLevel<Real>& level) {
+    const Matrix& p = level.transfer.prolongation;
+    const std::optional<Matrix>& r = level.transfer.restriction;
+    const Layout& coarse = level.coarse_layout;
+    if (p.column_layout() == coarse) {
+      level.prolongation.emplace(p, !r);
+      if (r) level.restriction.emplace(*r, false);
+    } else {
+      level.prolongation.emplace(with_layouts(p, p.row_layout(), coarse), !r);
+      if (r) level.restriction.emplace(with_layouts(*r, coarse, r->column_layout()), false);
+    }
   }
 
   // What can wait until the coarse matrices are gone, and then reuses their memory.
@@ -168,8 +182,7 @@ class SparseLevels final : public Levels<Real> {
       SparseLevel<Real>& level = levels_[l];
       const Matrix& p = level.transfer.prolongation;
       const std::optional<Matrix>& r = level.transfer.restriction;
-      if (!level.prolongation) level.prolongation.emplace(p, !r);
-      if (r && !level.restriction) level.restriction.emplace(*r, false);
+      if (!level.prolongation) pack_transfers(level);
       const Work smoothing = level.smoother->work();
       const Work coarsening = coarsening_->work(l);
       const double terms = level.entry_count * p.entries() / std::max(p.rows(), 1);

@@ -133,6 +133,13 @@ TEST(MueLu, ItsDefaultsSuitAReservoirMatrixOfAnyScale) {
   EXPECT_EQ(iterations_to_solve(system, "preconditioner=muelu"), iterations);
 }
 
+TEST(MueLu, SolvesItsLastLevelExactly) {
+  const System system = end_to_end(random_rock(5, 6, 3, 2));
+  const Host host(system, "preconditioner=muelu");
+  EXPECT_LT(relative_error(host.apply(system.rhs), dense_solve(to_dense(system), system.rhs)),
+            1e-10);
+}
+
 TEST(MueLu, TakesParametersAndXml) {
   const System system = end_to_end(random_rock(10, 10, 8, 2));
   const auto levels = [&](const std::string& options) {

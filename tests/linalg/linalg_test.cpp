@@ -128,6 +128,23 @@ TEST(Comm, AnErrorOnOneRankReachesAllAtTheirNextCommunication) {
   EXPECT_EQ(world().sum(Gid{1}), ranks());
 }
 
+// No array is as long as a layout, so a global size of billions can be tried on a small machine.
+TEST(Halo, PlansAcrossMoreRowsThanThirtyTwoBitsCount) {
+  constexpr caprock::Gid kOwned = 2'000'000'000;
+  const caprock::Layout layout(world(), kOwned);
+  EXPECT_EQ(layout.global_size(), kOwned * ranks());
+  const int next = (rank() + 1) % ranks();
+  caprock::Array<caprock::Gid> wanted;
+  for (const caprock::Gid row : {caprock::Gid{5}, kOwned - 1})
+    wanted.push_back(kOwned * next + row);
+  EXPECT_EQ(layout.owner(wanted[1]), next);
+  const caprock::Halo halo(layout, std::move(wanted));
+  ASSERT_EQ(halo.sent_rows().size(), 2U);
+  EXPECT_EQ(halo.sent_rows()[0], 5);
+  EXPECT_EQ(halo.sent_rows()[1], kOwned - 1);
+  EXPECT_THROW(layout.scaled(2), caprock::Error);  // the local size would wrap
+}
+
 TEST(Route, DeliversAndAnswersInOrder) {
   std::vector<int> destination;
   std::vector<Gid> items;
