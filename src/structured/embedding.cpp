@@ -155,8 +155,12 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
   const Index* start = a_.start();
   const Index* column = a_.column();
   const double* values = a_.value();
-  // Writes row i to `row`, by offset, and what has no offset to `outside`.
-  const auto split_row = [&](Index i, double* row, Array<Triplet>& outside) {
+  struct alignas(64) Part {  // of one thread
+    Array<Triplet> outside;
+    double sums[2] = {0, 0};  // of the sizes of the rows' sums, and of their diagonals
+  };
+  // Writes row i to `row`, by offset, and what has no offset to the part.
+  const auto split_row = [&](Index i, double* row, Part& part) {
     for (const int offset : stored) row[offset] = 0;
     if (lone_[i] != 0) return;
     double inside_sum = 0;
@@ -169,22 +173,24 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
         inside_sum += row[turned_[grid_.entry_offsets[k]]] = value;
       } else if (value != 0) {
         outside_sum += value;
-        outside.push_back({ids[i], ids[j], value});
+        part.outside.push_back({ids[i], ids[j], value});
       }
     }
+    part.sums[0] += std::abs(inside_sum + outside_sum);
+    part.sums[1] += std::abs(row[kCentre]);
     if (outside_sum != 0 && is_cell(grid_.cells[i])) {
       // The remainder's share of the diagonal, but never so much that the stencil loses dominance.
       const double sign = std::copysign(1.0, row[kCentre]);
       const double share = sign * std::min(-sign * outside_sum, std::max(sign * inside_sum, 0.0));
       row[kCentre] -= share;
-      outside.push_back({ids[i], ids[i], share});
+      part.outside.push_back({ids[i], ids[i], share});
     }
   };
 
-  std::vector<Array<Triplet>> outside(part_count(a_.rows()));
+  std::vector<Part> parts(part_count(a_.rows()));
   for_own_rows([&](int part, Index i, Index slot) {
     double row[kOffsets];
-    split_row(i, row, outside[part]);
+    split_row(i, row, parts[part]);
     if (slot >= box_.size) return;
     for (const int offset : stored) stencil.values(offset)[slot] = row[offset];
   });
@@ -192,7 +198,7 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
   Array<double> arrived(arrived_slot_.size() * width);
   for (Size m = 0; m < leaving_.size(); ++m) {
     double row[kOffsets];
-    split_row(leaving_[m], row, outside[0]);
+    split_row(leaving_[m], row, parts[0]);
     for (Size c = 0; c < width; ++c) leaving[m * width + c] = row[stored[c]];
   }
   send(leaving.data(), arrived.data(), width);
@@ -201,10 +207,15 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
       stencil.values(stored[c])[arrived_slot_[m]] = arrived[m * width + c];
   }
   stencil.exchange();
-  for (Size part = 1; part < outside.size(); ++part) {
-    for (const Triplet& entry : outside[part]) outside[0].push_back(entry);
+  Part& all = parts[0];
+  for (Size part = 1; part < parts.size(); ++part) {
+    for (const Triplet& entry : parts[part].outside) all.outside.push_back(entry);
+    for (const int m : {0, 1}) all.sums[m] += parts[part].sums[m];
   }
-  return std::move(outside[0]);
+  a_.comm().reduce(all.sums, 2, Comm::Op::sum);
+  constexpr double kRoundingOfSums = 1e-14;
+  hold_ = kRoundingOfSums + (all.sums[1] > 0 ? all.sums[0] / all.sums[1] : 0);
+  return std::move(all.outside);
 }
 
 void Embedding::load(const double* r, double* b) const {

@@ -19,6 +19,8 @@ class Embedding {
 
   // Writes scale * A to the stencil, and returns the remainder, in the numbers of `layout`.
   Array<Triplet> fill(StencilArrays& stencil, const Layout* layout, double scale);
+  // Of the last fill: the size of the rows' sums, as a share of their diagonals.
+  double hold() const { return hold_; }
   void load(const double* r, double* b) const;
   void store(const double* x, double scale, double* z) const;
 
@@ -39,6 +41,7 @@ class Embedding {
   CellGrid grid_;                     // turned to the boxes' axes, but for its entries' offsets
   Box box_;
   Index extra_rows_ = 0;
+  double hold_ = 0;
   Array<Index> slot_;          // of each row; kept only if there is a remainder
   Array<Index> leaving_;       // the rows whose slot is on another rank
   Array<Index> arrived_slot_;  // of other ranks' rows

@@ -30,14 +30,16 @@ std::unique_ptr<StencilArrays> StencilLevel::empty_coarse_stencil() const {
   return coarse_arrays(arrays_->view(), axis_);
 }
 
-void StencilLevel::factorise(const Array<Triplet>& outside) {
+void StencilLevel::factorise(const Array<Triplet>& outside, bool new_weights) {
   if (remainder_) remainder_->set(outside);
-  relaxation_->factorise();
+  relaxation_->factorise(new_weights);
 }
 
-Array<Triplet> StencilLevel::coarsen() {
-  transfer_ = {};
-  transfer_ = relaxation_->transfer(arrays_->view(), axis_);
+Array<Triplet> StencilLevel::coarsen(bool new_weights) {
+  if (new_weights) {
+    transfer_ = {};  // so that the old and the new are never in memory together
+    transfer_ = relaxation_->transfer(arrays_->view(), axis_);
+  }
   transfer_.galerkin_product(arrays_->view(), next_->arrays());
   if (!remainder_) return {};
   return remainder_->galerkin_product(transfer_, *next_->remainder());
@@ -48,9 +50,11 @@ double StencilLevel::entries() const {
 }
 
 Work StencilLevel::work() const {
-  const double smoother = (planes_ ? 900.0 : 250.0) * box().cells();
-  const double values = smoother + (planes_ ? 500.0 : 200.0) * box().cells() + 30 * entries();
-  return {2 * values, values, smoother, (planes_ ? 500.0 : 120.0) * box().cells() + 16 * entries()};
+  const double cells = box().cells();
+  const double values = (planes_ ? 350 : 100) * cells + 20 * entries();
+  // Stale coarse levels cost more iterations than they save, so the finest alone is priced as all.
+  return {values + (planes_ ? 1000 : 500) * cells, values, 2 * values,
+          (planes_ ? 500 : 120) * cells + 16 * entries()};
 }
 
 void StencilLevel::descend(const double* b, double* x, double* scratch, double* coarse_b) const {

@@ -26,9 +26,9 @@ class StencilLevel final : public Level<double> {
   StencilArrays& arrays() { return *arrays_; }
   const Remainder* remainder() const { return remainder_ ? &*remainder_ : nullptr; }
   // Once the stencil has new values: takes the remainder's, and sets up the relaxation.
-  void factorise(const Array<Triplet>& outside);
-  // Makes the transfer, writes the next level's stencil and returns its remainder.
-  Array<Triplet> coarsen();
+  void factorise(const Array<Triplet>& outside, bool new_weights);
+  // Writes the next level's stencil and returns its remainder.
+  Array<Triplet> coarsen(bool new_weights);
 
   Index size() const override { return box().size + extra_rows_; }
   double rows() const override { return box().cells() + extra_rows_; }

@@ -53,7 +53,7 @@ Lines LineRelaxation::lines_of(const Colour& colour, Steps planes) const {
   return {box.with_parity(1, colour.j_parity), planes};
 }
 
-void LineRelaxation::factorise() {
+void LineRelaxation::factorise(bool /*new_weights*/) {
   for (Size c = repeats_ ? 1 : 0; c < colours_.size(); ++c) {
     lines_.factorise(lines_of(colours_[c], a_.box().all(2)), a_, a_.diagonal());
   }

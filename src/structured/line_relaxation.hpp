@@ -11,7 +11,7 @@ class LineRelaxation final : public Relaxation {
  public:
   LineRelaxation(const Stencil& a, int axis);
 
-  void factorise() override;
+  void factorise(bool new_weights) override;
   void presmooth(const double* b, double* x, double* r) const override;
   void postsmooth(const double* b, double* x, double* scratch) const override;
   Transfer transfer(const Stencil& a, int axis) override { return line_transfer(a, axis); }

@@ -24,12 +24,16 @@ class PlaneRelaxation final : public Relaxation {
     }
   }
 
-  void factorise() override {
+  void factorise(bool new_weights) override {
     for (Size l = 0; l < grids_.size(); ++l) {
       Grid& grid = *grids_[l];
-      grid.lines.factorise();
+      grid.lines.factorise(new_weights);
       if (l + 1 == grids_.size()) break;
-      line_transfer(grid.a, 1).galerkin_product(grid.a, *grids_[l + 1]->arrays);
+      if (new_weights) {
+        grid.transfer = {};
+        grid.transfer = line_transfer(grid.a, 1);
+      }
+      grid.transfer.galerkin_product(grid.a, *grids_[l + 1]->arrays);
     }
   }
 
@@ -95,6 +99,7 @@ class PlaneRelaxation final : public Relaxation {
     std::unique_ptr<StencilArrays> arrays;
     Stencil a;
     LineRelaxation lines;
+    Transfer transfer;
     Array<double> b, x;
   };
 

@@ -5,6 +5,8 @@
 // axes is now the stronger. That works as long as the same one is the stronger everywhere.
 #include "structured/smg.hpp"
 
+#include <cmath>
+
 #include "structured/embedding.hpp"
 #include "structured/level.hpp"
 
@@ -67,10 +69,14 @@ class StencilLevels final : public Levels<double> {
     const Remainder* finest = levels_[0]->remainder();
     Array<Triplet> outside = embedding_.fill(
         levels_[0]->arrays(), finest != nullptr ? &finest->layout() : nullptr, scale);
+    // Old weights cost few iterations, even across a sharp front. But where storage or a well held
+    // a cell they sum to less than one, which is far off once that hold is gone.
+    const bool new_weights = depth == Refresh::all && 2 * embedding_.hold() < hold_of_weights_;
+    if (new_weights) hold_of_weights_ = embedding_.hold();
     for (const auto& level : levels_) {
-      level->factorise(outside);
+      level->factorise(outside, new_weights);
       if (depth == Refresh::finest) return;
-      if (level != levels_.back()) outside = level->coarsen();
+      if (level != levels_.back()) outside = level->coarsen(new_weights);
     }
     if (finest != nullptr) *coarsest_ = levels_.back()->remainder()->with_stencil(1 / scale);
   }
@@ -97,6 +103,7 @@ class StencilLevels final : public Levels<double> {
   Embedding embedding_;
   std::vector<std::unique_ptr<StencilLevel>> levels_;
   std::unique_ptr<Matrix> coarsest_;
+  double hold_of_weights_ = HUGE_VAL;
 };
 
 }  // namespace

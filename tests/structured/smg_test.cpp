@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "models.hpp"
+#include "support/variants.hpp"
 
 using namespace support;
 using namespace models;
@@ -187,20 +188,32 @@ TEST(Smg, SolvesAwkwardModelsInFewIterations) {
   }
 }
 
-TEST(Smg, RefreshesToWhatItWouldBuild) {
-  const auto model_at = [](double decades) {
-    return with_wells(with_fault(rough({10, 9, 8}, decades), 4, 2), {{1, 1}});
+TEST(Smg, RefreshesAsWellAsItRebuilds) {
+  const Rock rock = random_rock(14, 12, 8, 3);
+  Rock flooded = rock;
+  for (size_t c = 0; c < rock.horizontal.size(); ++c) {
+    if (c % 14 + c / (14 * 12) % 3 < 7) continue;
+    flooded.horizontal[c] *= 10;
+    flooded.vertical[c] *= 10;
+  }
+  const auto model_of = [](const Rock& of) {
+    return with_wells(with_fault(on_full_grid(five_spot(of)), 4, 2), {{1, 1}});
   };
-  const Model later = model_at(3);
-  const Vector r = random_vector(later.system.rows(), 1);
+  const System later = model_of(flooded).system;
+  Model short_step = model_of(rock);
+  short_step.system =
+      changed(short_step.system, [](int i, int j, double& value) { value *= i == j ? 3 : 1; });
   for (const char* relaxation : {"planes", "lines"}) {
-    const std::string options =
-        text(kSmg, "reuse=refresh smg_axes=kji smg_relaxation=", relaxation);
-    const auto host = host_of(model_at(1), options);
-    host->apply(r);
-    host->update(later.system);
-    EXPECT_LT(relative_error(host->apply(r), host_of(later, options)->apply(r)), 1e-12);
-    EXPECT_STREQ(caprock_get_text(host->solver, "reuse"), "refreshed");
+    const std::string options = text(kSmg, "reuse=refresh smg_relaxation=", relaxation);
+    const int rebuilt = iterations(model_of(flooded), options);
+    for (const Model& earlier : {model_of(rock), short_step}) {
+      const auto host = host_of(earlier, options);
+      host->check(caprock_setup(host->solver));
+      host->update(later);
+      EXPECT_LE(relative_residual(later, host->solve(later.rhs)), 1e-8);
+      EXPECT_LE(host->iterations(), rebuilt + 1) << relaxation;
+      EXPECT_EQ(word(*host, "reuse"), "refreshed");
+    }
   }
 }
 
