@@ -22,38 +22,48 @@ struct SortedRow {
   bool at_cut;
 };
 
-// Copies the entries of row i that lie in `part`: the lower ones gather from the front, and the
-// upper ones from the back. No branch depends on an entry.
+// Copies the entries of row i that lie in `part`: the lower ones, and behind them the upper ones if
+// `both`. They are first marked in bit masks, so that no branch or store waits for an entry.
 template <bool kLump>
-SortedRow sort_out(const Matrix& a, Index i, Range part, const double* limit, Index* column,
-                   double* value) {
+SortedRow sort_out(const Matrix& a, Index i, Range part, const double* limit, bool both,
+                   Index* column, double* value) {
   const Index length = a.start()[i + 1] - a.start()[i];
   const Index* row_column = a.column() + a.start()[i];
   const double* row_value = a.value() + a.start()[i];
-  Index below = 0;
-  Index above = length + 1;
+  const auto copy_marked = [&](std::uint64_t marks, Index first, Index& end) {
+    for (; marks != 0; marks &= marks - 1, ++end) {
+      const Index k = first + __builtin_ctzll(marks);
+      column[end] = row_column[k];
+      value[end] = row_value[k];
+    }
+  };
+  Range lower{0, 0};
+  Range upper{length, length};
   Index own = -1;
   Index inside = 0;
   double lumped = 0;
-  for (Index k = 0; k < length; ++k) {
-    const Index j = row_column[k];
-    const double entry = row_value[k];
-    const bool is_inside =
-        static_cast<unsigned>(j - part.begin) < static_cast<unsigned>(part.size());
-    const bool small = kLump && std::abs(entry) < std::min(limit[i], limit[j]);
-    const bool kept = is_inside & !small;
-    column[below] = column[above] = j;
-    value[below] = value[above] = entry;
-    below += kept & (j < i);
-    above -= kept & (j > i);
-    own = j == i ? k : own;
-    inside += is_inside;
-    if (kLump) lumped += entry * (is_inside & small);
+  const double own_limit = kLump ? limit[i] : 0;
+  for (Index first = 0; first < length; first += 64) {
+    std::uint64_t kept = 0;
+    std::uint64_t below = 0;
+    for (Index k = std::min(first + 64, length); k-- > first;) {
+      const Index j = row_column[k];
+      const bool is_inside =
+          static_cast<unsigned>(j - part.begin) < static_cast<unsigned>(part.size());
+      const bool small = kLump && std::abs(row_value[k]) < std::min(own_limit, limit[j]);
+      kept = 2 * kept + (is_inside & !small & (j != i));
+      below = 2 * below + (j < i);
+      own = j == i ? k : own;
+      inside += is_inside;
+      if (kLump) lumped += row_value[k] * (is_inside & small);
+    }
+    copy_marked(kept & below, first, lower.end);
+    if (both) copy_marked(kept & ~below, first, upper.end);
   }
   const double d = own < 0 ? 0 : row_value[own];
   // A well's row may consist of small entries alone, and must keep its diagonal.
   lumped = std::clamp(lumped, -std::abs(d) / 4, std::abs(d) / 4);
-  return {{0, below}, {above + 1, length + 2}, d + lumped, inside < length};
+  return {lower, upper, d + lumped, inside < length};
 }
 
 template <class Real>
@@ -215,11 +225,11 @@ class GaussSeidel final : public Smoother<Real> {
       const Size most_left = most_chunks(tile.begin, part.range.end);
       Chunk<Real>* lower = part.lower.open(most, most_left);
       Chunk<Real>* upper = symmetric_ ? nullptr : part.upper.open(most, most_left);
-      columns.resize(3 * most + 4);
-      values.resize(3 * most + 4);
+      columns.resize(6 * most + 4);
+      values.resize(6 * most + 4);
       for (Index i = tile.begin; i < tile.end; ++i) {
         const SortedRow row =
-            sort_out<kLump>(a, i, part.range, limit, columns.data(), values.data());
+            sort_out<kLump>(a, i, part.range, limit, !symmetric_, columns.data(), values.data());
         const double d = row.at_cut ? set_aside(a, scale, part, i, row.diagonal) : row.diagonal;
         const double inverse = d != 0 ? 1 / d : 0;
         diagonal_[i] = static_cast<Real>(d * scale);
