@@ -1,5 +1,6 @@
 #include "cpr/pressure_system.hpp"
 
+#include "cpr/row_scaling.hpp"
 #include "cpr/weights.hpp"
 #include "linalg/chunks.hpp"
 #include "linalg/lanes.hpp"
@@ -124,10 +125,29 @@ void PressureSystem::find_pressure(const Matrix& jacobian, const Kinds& owned_ki
 }
 
 void PressureSystem::take_values(const Matrix& jacobian) {
-  const int block_size = a_.block_size();
   double* weights = (problem_.transposed ? prolongation_ : restriction_).data();
   compute_weights(problem_, jacobian, places_, weights);
   wells_.balance(jacobian, weights);
+  form_products();
+  symmetrise(weights);
+}
+
+void PressureSystem::symmetrise(double* weights) {
+  const Array<double> factors = symmetrising_factors(pressure_);
+  const bool transposed = problem_.transposed;  // then the weights scale columns
+  for_rows(a_, [&, start = a_.start(), value = pressure_.value()](auto b, Range range) {
+    for (Size i = range.begin; i < Size(range.end); ++i) {
+      const double factor = transposed ? 1 / factors[i] : factors[i];
+      for (int e = 0; e < b; ++e) weights[i * b + e] *= factor;
+      if (transposed) continue;
+      for (Index k = start[i], end = start[i + 1]; k < end; ++k) value[k] *= factor;
+    }
+  });
+  if (transposed) form_products();
+}
+
+void PressureSystem::form_products() {
+  const int block_size = a_.block_size();
   a_.halo().fetch(prolongation_.data(), prolongation_.data() + a_.unknowns(), block_size);
 
   single_ = with_residuals_ && !problem_.options.is("precision", "double");
@@ -193,7 +213,7 @@ Work PressureSystem::work() const {
   const double b = a_.block_size();
   const double matrix = a_.entries() * (4 + 8 * b * b);
   const double columns = a_.entries() * (4 + 4 * b);
-  const double values = matrix + columns + 8.0 * a_.entries() + a_.unknowns() * (40 + 16 * b);
+  const double values = matrix + columns + 36.0 * a_.entries() + a_.unknowns() * (40 + 16 * b);
   const double turning = problem_.transposed ? 4 * matrix : 0;
   const double residual = !with_residuals_ ? 0 : single_ ? columns : matrix;
   return {values + turning + matrix / 2, values + turning, values + turning,

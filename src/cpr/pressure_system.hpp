@@ -25,6 +25,8 @@ class PressureSystem {
  private:
   void find_pressure(const Matrix& jacobian, const Kinds& kinds);
   void take_values(const Matrix& jacobian);
+  void form_products();
+  void symmetrise(double* weights);
 
   const Problem& problem_;
   const Matrix& a_;

@@ -13,7 +13,6 @@ import caprock
 
 WORLD = MPI.COMM_WORLD
 FOLDER = Path(os.environ.get("CAPROCK_DATA", "")) / "jacobians"
-TOLERANCE = 1e-4
 # On each first system, from bench/run: two for each BiCGStab iteration of Flow's CPR.
 FLOW_APPLICATIONS = {"norne": 10, "waterflood": 20}
 
@@ -25,12 +24,13 @@ def first_system(name):
 
 
 def iterations(a, b, comm=MPI.COMM_SELF, scattered=False, transposed=False, **options):
+    tolerance = options.setdefault("tolerance", 1e-4)
     size = a.blocksize[0]
     cells = np.arange(len(b) // size)
     mine = cells[(cells % comm.size if scattered else cells * comm.size // len(cells)) == comm.rank]
     rows = sp.csr_matrix((np.arange(len(a.data)), a.indices, a.indptr))[mine]
     own = sp.bsr_matrix((a.data[rows.data], rows.indices, rows.indptr), (len(mine) * size, len(b)))
-    with caprock.Solver(comm=comm, tolerance=TOLERANCE, max_iterations=40, **options) as solver:
+    with caprock.Solver(comm=comm, max_iterations=40, **options) as solver:
         if scattered:
             solver.set_ids(mine)
         solver.set_matrix(own)
@@ -38,7 +38,7 @@ def iterations(a, b, comm=MPI.COMM_SELF, scattered=False, transposed=False, **op
         solve = solver.solve_transposed if transposed else solver.solve
         x[mine] = solve(b.reshape(x.shape)[mine])
         residual = b - (a.T if transposed else a) @ comm.allreduce(x).ravel()
-        assert np.linalg.norm(residual) <= 1.01 * TOLERANCE * np.linalg.norm(b)
+        assert np.linalg.norm(residual) <= 1.01 * tolerance * np.linalg.norm(b)
         return solver.iterations
 
 
@@ -51,11 +51,14 @@ def adjoint_rhs(a, b):
 class Jacobians(unittest.TestCase):
     def test_ranks_that_cut_strong_couplings_cost_little(self):
         a, b = first_system("norne")
-        alone = WORLD.bcast(iterations(a, b) if WORLD.rank == 0 else None)
-        counts = iterations(a, b, WORLD, redistribute="never"), iterations(a, b, WORLD, True)
+        own = iterations(a, b, tolerance=[1e-4, 1e-8][WORLD.rank]) if WORLD.rank < 2 else None
+        alone, alone_tight = WORLD.allgather(own)[:2]
+        scattered = iterations(a, b, WORLD, scattered=True)
+        slabs_tight = iterations(a, b, WORLD, redistribute="never", tolerance=1e-8)
         adjoint = iterations(a, adjoint_rhs(a, b), WORLD, transposed=True)
         self.assertLessEqual(alone, FLOW_APPLICATIONS["norne"])
-        self.assertLessEqual(max(counts), 1.3 * alone + 2)
+        self.assertLessEqual(scattered, 1.3 * alone + 2)
+        self.assertLessEqual(slabs_tight, 1.3 * alone_tight + 2)
         self.assertLessEqual(adjoint, 2 * alone + 2)
 
     def test_the_waterflood_needs_no_more_applications_than_flow(self):
