@@ -57,7 +57,7 @@ def run_example(policy: str) -> tuple[float, str]:
     return processor_seconds() - start, output
 
 
-def reuse(repeat: int) -> None:
+def reuse_policies(repeat: int) -> None:
     """The whole run of the fully implicit example under each policy."""
     build = ["cmake", "--build", str(BUILD), "--target", "caprock_implicit"]
     subprocess.run(build, check=True, stdout=subprocess.DEVNULL)

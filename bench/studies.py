@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 from cases import CASES
-from implicit import cpr_variants, reuse
+from implicit import cpr_variants, reuse_policies
 from runner import (
     Line,
     Result,
@@ -134,7 +134,7 @@ def weak_scaling(_: int) -> None:
 
 STUDIES: dict[str, Callable[[int], None]] = {
     "refresh": refresh,
-    "reuse": reuse,
+    "reuse": reuse_policies,
     "cpr-variants": cpr_variants,
     "kernels": kernels,
     "size": size,
