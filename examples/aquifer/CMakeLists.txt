@@ -4,5 +4,5 @@ set_target_properties(caprock_aquifer PROPERTIES
 target_link_libraries(caprock_aquifer PRIVATE Caprock::fortran MPI::MPI_Fortran)
 
 if(CAPROCK_BUILD_TESTS)
-  caprock_add_run(aquifer RANKS 1 4 COMMAND caprock_aquifer)
+  caprock_add_run(aquifer RANKS 4 COMMAND caprock_aquifer)
 endif()

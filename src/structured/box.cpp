@@ -60,7 +60,9 @@ Box::Box(Comm communicator, Cuts cuts) : comm(std::move(communicator)), cuts_(st
     for (const int side : {0, 1}) {
       const Index beyond = side == 0 ? first[axis] - 1 : first[axis] + n[axis];
       if (beyond < 0 || beyond == extent[axis]) continue;
-      neighbours_[axis].push_back({rank_along(axis, part_of(axis, beyond)), side, 1});
+      const Link link{rank_along(axis, part_of(axis, beyond)), side, 1};
+      for (const int parity : {-1, 1 - beyond % 2}) faces_[axis][parity + 1].sent.push_back(link);
+      for (const int parity : {-1, beyond % 2}) faces_[axis][parity + 1].received.push_back(link);
       outgoing_.reserve(2 * Size(size / (n[axis] + 2)));
       incoming_.reserve(2 * Size(size / (n[axis] + 2)));
     }
@@ -172,21 +174,22 @@ void Box::copy_face(double* x, int axis, Index at, Steps planes, double* buffer,
   }
 }
 
-void Box::exchange(double* x, Axes axes, Steps planes) const {
+void Box::exchange(double* x, Axes axes, Steps planes, const Parities& changed) const {
   for (int axis = 0; axis < 3; ++axis) {
     if (!split(axis) || (axes >> axis & 1) == 0) continue;
-    const std::vector<Link>& links = neighbours_[axis];
-    const Size face = links.empty() ? 0
-                      : axis == 2   ? Size(stride[2])
-                      : axis == 1   ? Size(stride[1]) * planes.count()
-                                    : Size(n[1]) * planes.count();
-    for (const Link& link : links) {
+    const Faces& faces = faces_[axis][changed[axis] + 1];
+    const Size face = size == 0   ? 0
+                      : axis == 2 ? Size(stride[2])
+                      : axis == 1 ? Size(stride[1]) * planes.count()
+                                  : Size(n[1]) * planes.count();
+    for (const Link& link : faces.sent) {
       copy_face(x, axis, link.offset * (n[axis] - 1), planes, outgoing_.data() + link.offset * face,
                 true);
     }
-    comm.start_exchange(links, outgoing_.data(), links, incoming_.data(), face * sizeof(double));
+    comm.start_exchange(faces.sent, outgoing_.data(), faces.received, incoming_.data(),
+                        face * sizeof(double));
     comm.finish_exchange();
-    for (const Link& link : links) {
+    for (const Link& link : faces.received) {
       copy_face(x, axis, link.offset * (n[axis] + 1) - 1, planes,
                 incoming_.data() + link.offset * face, false);
     }

@@ -19,6 +19,10 @@ struct Lines {
   Steps j, k;
 };
 
+// Along each axis, the parity of the global positions that are meant, or -1 for both.
+using Parities = std::array<int, 3>;
+constexpr Parities kAnyParity{-1, -1, -1};
+
 using Axes = unsigned;  // one bit for each
 constexpr Axes kAllAxes = 7;
 
@@ -59,7 +63,8 @@ class Box {
   // their planes and read one plane further.
   void for_stages(int stages, FunctionRef<void(int, Steps)> body) const;
   // Fills the ghost cells of `x`, corners too, along `axes`; with axis 2 all planes must be given.
-  void exchange(double* x, Axes axes, Steps planes) const;
+  // Faces that hold no cells of the `changed` parities are not sent.
+  void exchange(double* x, Axes axes, Steps planes, const Parities& changed = kAnyParity) const;
   void exchange(double* x, Axes axes = kAllAxes) const { exchange(x, axes, all(2)); }
   Array<double> zeros() const { return {Size(size), 0.0}; }
 
@@ -78,7 +83,10 @@ class Box {
 
   Cuts cuts_;
   Index origin_ = 0;
-  std::array<std::vector<Link>, 3> neighbours_;  // offset 0 is the lower one, 1 the upper
+  struct Faces {
+    std::vector<Link> sent, received;  // offset 0 is the lower one, 1 the upper
+  };
+  std::array<std::array<Faces, 3>, 3> faces_;  // by axis, and by parity + 1
   mutable Array<double> outgoing_, incoming_;
 };
 

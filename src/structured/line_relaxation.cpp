@@ -68,13 +68,14 @@ void LineRelaxation::relax(const Colour& colour, const Stencil& terms, const dou
 void LineRelaxation::forward(const double* b, double* x, Steps planes) const {
   for (const Colour& colour : colours_) {
     relax(colour, colour.earlier, b, x, planes);
-    a_.box().exchange(x, coupled_, planes);
+    a_.box().exchange(x, coupled_, planes, colour.parities());
   }
 }
 
 void LineRelaxation::backward(const double* b, double* x, Steps planes) const {
+  Parities changed = colours_[0].parities();
   for (auto colour = colours_.rbegin(); colour != colours_.rend(); ++colour) {
-    a_.box().exchange(x, coupled_, planes);
+    a_.box().exchange(x, coupled_, planes, std::exchange(changed, colour->parities()));
     relax(*colour, between_lines_, b, x, planes);
   }
 }
@@ -84,7 +85,8 @@ void LineRelaxation::presmooth(const double* b, double* x, double* r) const {
   a_.box().for_stages(count + 1, [&](int stage, Steps planes) {
     if (stage < count) {
       relax(colours_[stage], colours_[stage].earlier, b, x, planes);
-      return a_.box().exchange(x, repeats_ && stage + 1 == count ? kAllAxes : coupled_, planes);
+      return a_.box().exchange(x, repeats_ && stage + 1 == count ? kAllAxes : coupled_, planes,
+                               colours_[stage].parities());
     }
     for (int c = repeats_ ? 1 : 0; c < count; ++c) {
       const Lines lines = lines_of(colours_[c], planes);
@@ -97,7 +99,8 @@ void LineRelaxation::presmooth(const double* b, double* x, double* r) const {
 void LineRelaxation::postsmooth(const double* b, double* x, double* /*scratch*/) const {
   const auto count = static_cast<int>(colours_.size());
   a_.box().for_stages(count, [&](int stage, Steps planes) {
-    a_.box().exchange(x, coupled_, planes);
+    a_.box().exchange(x, coupled_, planes,
+                      stage == 0 ? kAnyParity : colours_[count - stage].parities());
     relax(colours_[count - 1 - stage], between_lines_, b, x, planes);
   });
 }

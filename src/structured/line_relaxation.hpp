@@ -16,7 +16,8 @@ class LineRelaxation final : public Relaxation {
   void postsmooth(const double* b, double* x, double* scratch) const override;
   Transfer transfer(const Stencil& a, int axis) override { return line_transfer(a, axis); }
 
-  // The two sweeps in some planes alone, if the planes are not coupled. `forward` starts from zero.
+  // The two sweeps in some planes alone, if the planes are not coupled. `forward` starts from zero;
+  // before `backward`, only the first colour may have changed since.
   void forward(const double* b, double* x, Steps planes) const;
   void backward(const double* b, double* x, Steps planes) const;
   // After `forward`, the residual of the first colour is minus these terms.
@@ -27,6 +28,7 @@ class LineRelaxation final : public Relaxation {
   struct Colour {
     int j_parity, k_parity;  // the second is -1 where planes are not coupled
     Stencil earlier, later;  // the couplings to the colours before and after it
+    Parities parities() const { return {-1, j_parity, k_parity}; }
   };
   void sort_terms();
   void relax(const Colour& colour, const Stencil& terms, const double* b, double* x,

@@ -43,7 +43,7 @@ class PlaneRelaxation final : public Relaxation {
     const auto relax = [&](const double* own_b, Steps planes) {
       const Stencil& within = grids_[0]->a;
       cycle(0, own_b, x, planes);
-      box.exchange(x, within.axes(), planes);
+      box.exchange(x, within.axes(), planes, {-1, 0, -1});
       within.residual({box.with_parity(1, 1), planes}, own_b, x, r);
       box.for_lines({box.with_parity(1, 0), planes},
                     [&](Index j, Index k) { std::fill_n(r + box.line(j, k), box.n[0], 0.0); });

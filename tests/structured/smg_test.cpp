@@ -90,8 +90,8 @@ TEST(Smg, SolvesALineExactlyOnAnySplit) {
 
 TEST(Smg, IsTheSameOperatorOnAnySplit) {
   const Model faulted = with_wells(with_fault(rough({9, 8, 7}), 4, 2), {{1, 1}, {7, 5}});
-  for (const Model& model : {rough({20, 9, 6}), rough({60, 3, 2}), scattered(faulted),
-                             with_drift(finite_elements({17, 6, 5}), 0.2)}) {
+  for (const Model& model : {rough({20, 9, 6}), rough({60, 3, 2}), rough({4, 11, 9}),
+                             scattered(faulted), with_drift(finite_elements({17, 6, 5}), 0.2)}) {
     const Vector r = random_vector(model.system.rows(), 1);
     for (const char* relaxation : {"planes", "lines"}) {
       const std::string options =
