@@ -152,55 +152,52 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
   const Array<Gid> ids = irregular() ? column_ids(*layout) : Array<Gid>();
   const std::vector<int>& stored = stencil.stored();
   const Size width = stored.size();
-  const Index* start = a_.start();
-  const Index* column = a_.column();
-  const double* values = a_.value();
+  const bool any_lone = std::find(lone_.begin(), lone_.end(), 1) != lone_.end();
   struct alignas(64) Part {  // of one thread
     Array<Triplet> outside;
     double sums[2] = {0, 0};  // of the sizes of the rows' sums, and of their diagonals
   };
-  // Writes row i to `row`, by offset, and what has no offset to the part.
-  const auto split_row = [&](Index i, double* row, Part& part) {
-    for (const int offset : stored) row[offset] = 0;
-    if (lone_[i] != 0) return;
+  using Targets = std::array<double*, kOffsets>;  // by the host's offset; null if it is not stored
+  // Writes row i to place `at` of the targets, and what has no offset to the part.
+  const auto split_row = [&](Index i, const Targets& to, Size at, Part& part) {
+    const std::int8_t* offsets = grid_.entry_offsets.data();
+    const double* values = a_.value();
     double inside_sum = 0;
     double outside_sum = 0;
-    for (Index k = start[i]; k < start[i + 1]; ++k) {
-      const Index j = column[k];
-      if (lone_[j] != 0) continue;
-      const double value = scale * values[k];
-      if (grid_.entry_offsets[k] >= 0) {
-        inside_sum += row[turned_[grid_.entry_offsets[k]]] = value;
+    for (Index k = a_.start()[i], end = a_.start()[i + 1]; k < end; ++k) {
+      const bool dropped = any_lone && (lone_[i] != 0 || lone_[a_.column()[k]] != 0);
+      const double value = dropped ? 0 : scale * values[k];
+      if (offsets[k] >= 0) {
+        inside_sum += value;
+        if (to[offsets[k]] != nullptr) to[offsets[k]][at] = value;
       } else if (value != 0) {
         outside_sum += value;
-        part.outside.push_back({ids[i], ids[j], value});
+        part.outside.push_back({ids[i], ids[a_.column()[k]], value});
       }
     }
     part.sums[0] += std::abs(inside_sum + outside_sum);
-    part.sums[1] += std::abs(row[kCentre]);
-    if (outside_sum != 0 && is_cell(grid_.cells[i])) {
-      // The remainder's share of the diagonal, but never so much that the stencil loses dominance.
-      const double sign = std::copysign(1.0, row[kCentre]);
-      const double share = sign * std::min(-sign * outside_sum, std::max(sign * inside_sum, 0.0));
-      row[kCentre] -= share;
-      part.outside.push_back({ids[i], ids[i], share});
-    }
+    if (irregular() && !is_cell(grid_.cells[i])) return;
+    double& centre = to[kCentre][at];
+    part.sums[1] += std::abs(centre);
+    if (outside_sum == 0) return;
+    // The remainder's share of the diagonal, but never so much that the stencil loses dominance.
+    const double sign = std::copysign(1.0, centre);
+    const double share = sign * std::min(-sign * outside_sum, std::max(sign * inside_sum, 0.0));
+    centre -= share;
+    part.outside.push_back({ids[i], ids[i], share});
   };
 
-  std::vector<Part> parts(part_count(a_.rows()));
-  for_own_rows([&](int part, Index i, Index slot) {
-    double row[kOffsets];
-    split_row(i, row, parts[part]);
-    if (slot >= box_.size) return;
-    for (const int offset : stored) stencil.values(offset)[slot] = row[offset];
-  });
-  Array<double> leaving(leaving_.size() * width);
+  Array<double> leaving(leaving_.size() * width, 0.0);
   Array<double> arrived(arrived_slot_.size() * width);
-  for (Size m = 0; m < leaving_.size(); ++m) {
-    double row[kOffsets];
-    split_row(leaving_[m], row, parts[0]);
-    for (Size c = 0; c < width; ++c) leaving[m * width + c] = row[stored[c]];
+  Targets own{}, sent{};
+  for (Size c = 0; c < width; ++c) {
+    const auto given = std::find(turned_.begin(), turned_.end(), stored[c]) - turned_.begin();
+    own[given] = stencil.values(stored[c]);
+    sent[given] = leaving.empty() ? nullptr : &leaving[c];
   }
+  std::vector<Part> parts(part_count(a_.rows()));
+  for_own_rows([&](int part, Index i, Index slot) { split_row(i, own, slot, parts[part]); });
+  for (Size m = 0; m < leaving_.size(); ++m) split_row(leaving_[m], sent, m * width, parts[0]);
   send(leaving.data(), arrived.data(), width);
   for (Size m = 0; m < arrived_slot_.size(); ++m) {
     for (Size c = 0; c < width; ++c)

@@ -168,7 +168,7 @@ void Transfer::galerkin_product(const Stencil& a, StencilArrays& coarse) const {
   const auto one_offset = [&](int offset, Index slot, double* out) {
     const int target = step_along(offset, axis);
     const int level = offset - target * across;
-    std::copy_n(target == 0 ? entries(level, slot) : zeros.data(), n, out);
+    const double* so_far = target == 0 ? entries(level, slot) : zeros.data();
     // The paths through the odd line on each side.
     for (const int side : {-1, 1}) {
       if (target == -side) continue;
@@ -181,8 +181,9 @@ void Transfer::galerkin_product(const Stencil& a, StencilArrays& coarse) const {
       const double* from_odd = entries(level + onward * across, odd);
 #pragma omp simd
       for (Index i = 0; i < n; ++i) {
-        out[i] += to_odd[i] * p[i] + r[i] * (from_odd[i] + within[i] * p[i]);
+        out[i] = so_far[i] + to_odd[i] * p[i] + r[i] * (from_odd[i] + within[i] * p[i]);
       }
+      so_far = out;
     }
     if (offset != kCentre) return;
     // A sealed compartment that has shrunk to one cell leaves only rounding on the diagonal.
