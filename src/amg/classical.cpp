@@ -6,9 +6,17 @@
 #include "amg/splitting.hpp"
 #include "amg/strength.hpp"
 #include "multilevel/sparse_levels.hpp"
+#include "smoothers/tied_rows.hpp"
 
 namespace caprock {
 namespace {
+
+template <class Real>
+std::unique_ptr<Smoother<Real>> completed(std::unique_ptr<Smoother<Real>> smoother,
+                                          const LevelMatrix& matrix) {
+  if (matrix.level > 0 || !matrix.symmetric || !has_tied_rows(*matrix.a)) return smoother;
+  return with_tied_rows(std::move(smoother), *matrix.a, matrix.scale);
+}
 
 class Classical final : public Coarsening {
  public:
@@ -26,6 +34,13 @@ class Classical final : public Coarsening {
     const Array<char> coarse = choose_coarse_points(a, strong);
     work_.push_back(20.0 * a.entries() + 200.0 * strong.entries() + 200.0 * a.rows());
     return Transfer{interpolate(a, strong, coarse, truncation_), {}};
+  }
+
+  std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix) override {
+    return completed(Coarsening::single_smoother(matrix), matrix);
+  }
+  std::unique_ptr<Smoother<double>> double_smoother(const LevelMatrix& matrix) override {
+    return completed(Coarsening::double_smoother(matrix), matrix);
   }
 
   Work work(int level) const override { return {work_[level], 0, 0, 0}; }

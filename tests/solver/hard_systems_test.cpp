@@ -128,6 +128,40 @@ TEST(ScaledRows, CostFewMoreIterationsThanPlainOnes) {
   }
 }
 
+// The mimetic face system of flat cells with little vertical permeability. Each cell ties the mean
+// of two opposite faces to its own pressure, which is eliminated.
+TEST(WrongSignCouplings, AreRelaxedAlongTheirLines) {
+  constexpr int kSide = 7;
+  constexpr int kNodes = kSide + 1;
+  Builder builder(3 * kNodes * kNodes * kNodes);
+  for (int face = 0; face < int(builder.rhs.size()); ++face) builder.add(face, face, 1e-2);
+  const double shape[3] = {100, 4, 1};
+  const double permeability[3] = {1e-4, 1, 1};  // the vertical comes first
+  const int stride[3] = {1, kNodes, kNodes * kNodes};
+  for (int cell = 0; cell < kSide * kSide * kSide; ++cell) {
+    const int node =
+        cell % kSide + cell / kSide % kSide * stride[1] + cell / kSide / kSide * stride[2];
+    const auto face = [&](int f) { return 3 * (node + f % 2 * stride[f / 2]) + f / 2; };
+    for (int f = 0; f < 6; ++f) {
+      for (int g = 0; g < 6; ++g) {
+        const double own = f / 2 == g / 2 ? 2 + (f == g ? 1 : -1) * permeability[f / 2] : 0;
+        builder.add(face(f), face(g), shape[f / 2] * (own - shape[g / 2] * 2 / 105));
+      }
+    }
+  }
+  builder.rhs = random_vector(int(builder.rhs.size()), 3);
+  const System system = builder.system();
+  // The lines are for symmetric matrices, so this one shows what the same cycle does without them.
+  const System skew = changed(system, [](int i, int j, double& v) { v *= j < i ? 1 + 1e-10 : 1; });
+  const int without = iterations_to_solve(skew, "preconditioner=amg krylov=cg");
+  for (const double factor : {1.0, -1e-15}) {
+    EXPECT_LT(iterations_to_solve(times(system, factor)), 0.6 * without);
+  }
+  const Host host(system, "precision=double");
+  const Vector v = random_vector(system.rows(), 4);
+  EXPECT_NEAR(dot(host.apply(v), system.rhs) / dot(v, host.apply(system.rhs)), 1, 1e-9);
+}
+
 TEST(Sealed, BalancedCompartmentsSolve) {
   for (const Split split : {Split::even, Split::uneven}) {
     EXPECT_EQ(expect_solved(compartments(), "", split), "none");
