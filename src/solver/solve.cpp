@@ -27,6 +27,11 @@ struct PaceWatch {
   }
 };
 
+struct Mark {
+  double residual;
+  double applications;
+};
+
 double decades(double from, double to) { return std::log10(from / std::max(to, 1e-16 * from)); }
 
 const double* weights_of(const Setup& setup) {
@@ -89,13 +94,18 @@ class Solve {
     PaceWatch crawling{10, std::clamp<Gid>(rule_.max_iterations / 4, 25, 50), start,
                        first_iteration};
     const bool may_go_stale = reuse_ == "auto" && !setup_.fresh();
+    Mark last_decade{start, 0};
     const auto doubt = [&] {
       const double least = progress_.least_residual();
       if (!watchful || least <= progress_.target()) return Doubt::none;
-      if (may_go_stale && setup_.policy().stale(applied(), decades(start, least),
-                                                decades(least, progress_.target()))) {
+      if (10 * least <= last_decade.residual) last_decade = {least, applied()};
+      const auto stale_since = [&](Mark mark) {
+        return setup_.policy().stale(applied() - mark.applications, decades(mark.residual, least),
+                                     decades(least, progress_.target()));
+      };
+      // A quick start must not hide a plateau.
+      if (may_go_stale && (stale_since({start, 0}) || stale_since(last_decade)))
         return Doubt::stale;
-      }
       if (stalling.lags(progress_) && !setup_.ever_searched() && setup_.discover_compartments()) {
         return Doubt::sealed;
       }
@@ -156,6 +166,7 @@ class Solve {
     }
     if (krylov_ == "auto" && method_ == &kCg && !slow) {
       setup_.ladder().leave_cg(verb_for(stop));
+      log_.write(1, text("fallback: ", setup_.ladder().story()));
       return true;
     }
     // If even the factorisation finds no solution, there is none.

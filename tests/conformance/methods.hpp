@@ -1,7 +1,6 @@
 // The methods, as the option table names them: a new one joins these tests by itself.
 #pragma once
 
-#include <cstdlib>
 #include <sstream>
 
 #include "base/option_table.hpp"
@@ -16,12 +15,6 @@ inline std::vector<std::string> methods() {
     if (name != "host") names.push_back(name);
   }
   return names;
-}
-
-// CAPROCK_METHOD in the environment keeps the property test to the draws of one method.
-inline bool wanted(const std::string& method) {
-  const char* only = std::getenv("CAPROCK_METHOD");
-  return only == nullptr || method == only;
 }
 
 }  // namespace support

@@ -86,7 +86,6 @@ TEST(Property, EveryDrawGivesTheDenseSolution) {
     Dice dice{std::mt19937(seed)};
     const Draw draw = draw_system(dice);
     const std::string options = text(draw_options(dice), " preconditioner=", draw.method);
-    if (!wanted(draw.method)) continue;
     SCOPED_TRACE(text("seed ", seed, ": ", options));
     Host host(draw.system, options, dice.among({Split::even, Split::uneven, Split::all_on_first}));
     if (draw.has_grid) host.set_grid();

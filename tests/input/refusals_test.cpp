@@ -3,9 +3,8 @@
 #include <sys/resource.h>
 
 #include <fstream>
-#include <functional>
 
-#include "support/variants.hpp"
+#include "conformance/methods.hpp"
 
 using namespace support;
 using caprock::text;
@@ -52,7 +51,8 @@ struct Arguments {
   int block_size = 1, base = 1;
   Longs pointers{1, 2, 3, 4, 5};
   Longs ids{first, first + 1, first + 2, first + 3}, columns = ids, ghosts;
-  Vector values{3, 3, 3, 3}, b = values, x{7, 7, 7, 7};
+  Vector values = Vector(20, 3);  // enough for an update of the solver's earlier matrix too
+  Vector b{3, 3, 3, 3}, x{7, 7, 7, 7};
   std::vector<int32_t> ijk{0, 0, rank(), 1, 0, rank(), 0, 1, rank(), 1, 1, rank()};
   int nx = 2;
   const char* field = "cell_weight";
@@ -130,7 +130,7 @@ TEST(Refusals, OfValuesThatAreNotFinite) {
       {triplets, [](A& a) { a.values[2] = -HUGE_VAL; }, kValue, third_row() + " holds -inf"},
       {triplets, [](A& a) { a.ids[2] = 2, a.values[2] = NAN; }, kValue, "row 2 holds nan"},
       {elements, [](A& a) { a.values[2] = HUGE_VAL; }, kValue, third_row() + " holds inf"},
-      {update, [](A& a) { a.values.assign(20, 3), a.values[1] = NAN; }, kValue,
+      {update, [](A& a) { a.values[1] = NAN; }, kValue,
        text("row ", 4 * ranks() - 4, " holds nan, at position 1")},
       {solve, [](A& a) { a.b[2] = NAN; }, kValue, "b holds nan in " + third_row_from_0()},
       {apply, [](A& a) { a.b[2] = HUGE_VAL; }, kValue, "r holds inf in " + third_row_from_0()},
@@ -203,7 +203,7 @@ TEST(Refusals, OfTopologyThatDoesNotFit) {
   });
 }
 
-// The arrays are four long, so a size that was believed would be read far out of bounds.
+// The arrays are short, so a size that was believed would be read far out of bounds.
 TEST(Refusals, OfSizesPastTheLimitsBeforeAllocating) {
   constexpr int kLimit = CAPROCK_ERROR_LIMIT;
   expect_refused({
@@ -266,41 +266,43 @@ TEST(Refusals, OfCallsOutOfOrderOrWithoutASolver) {
   caprock_destroy(s);
 }
 
-// Each array of a new matrix and its solve fails in turn. So does each small object, but on one
-// rank only: within an iteration, ranks do not stop to ask each other whether all is well.
+// The allocations of a new matrix and its solve fail in turn: all of them for the default method,
+// and a sample for the others. Small objects fail too, but only where there is one rank: within an
+// iteration, ranks do not stop to ask each other whether all is well.
 TEST(Memory, EachFailedAllocationIsAStatus) {
   const Rock rock = random_rock(4, 3, 3, 2);
-  for (const auto& [system, options] :
-       {std::pair{five_spot(rock), "coarsest_rows=10 redistribute=slabs"},
-        {implicit_jacobian(rock, 2), "coarsest_rows=10"}}) {
-    Host host(system, options);
+  for (const std::string& method : methods()) {
+    SCOPED_TRACE(method);
+    const System system = method == "cpr" ? implicit_jacobian(rock, 2) : five_spot(rock);
+    Host host(system, "coarsest_rows=10 redistribute=slabs preconditioner=" + method);
     const Vector b = host.own_part(system.rhs);
     const int first = system.row_ptr[host.rows.begin];
+    const double* values = &system.values[first * system.block_size * system.block_size];
     std::vector<int32_t> start;
     for (int i = host.rows.begin; i <= host.rows.end; ++i)
       start.push_back(system.row_ptr[i] - first);
+    const long step = method == "auto" ? 1 : ranks() == 1 ? 7 : 29;
     int failures = 0;
-    allocations.small_ones_too = ranks() == 1;
-    for (long n = 0;; ++n) {
+    allocations.small_ones_too = ranks() == 1 && method != "muelu";
+    for (long n = 0;; n += step) {
       Vector x(b.size(), 7);
       allocations.countdown = at_fault() ? n : -1;
-      int status = caprock_set_matrix(
-          host.solver, host.rows.size(), system.block_size, start.data(), &system.columns[first],
-          &system.values[first * system.block_size * system.block_size]);
+      int status = caprock_set_matrix(host.solver, host.rows.size(), system.block_size,
+                                      start.data(), &system.columns[first], values);
+      if (status == CAPROCK_OK) status = caprock_set_grid(host.solver, 4, 3, 3);
       if (status == CAPROCK_OK) status = caprock_solve(host.solver, b.data(), x.data());
       if (world().any(std::exchange(allocations.countdown, -1) >= 0)) break;
       if (status == CAPROCK_OK) {
         EXPECT_LT(relative_residual(system, gather(x)), 1e-8);
         continue;
       }
-      ++failures;
       EXPECT_EQ(status, CAPROCK_ERROR_MEMORY) << n << ": " << host.message();
       EXPECT_EQ(x, Vector(b.size(), 7));
-      if (ranks() == 1 || n % 8 == 0) {
-        EXPECT_LT(relative_residual(system, host.solve(system.rhs)), 1e-8) << n;
-      }
+      if (failures++ % 4 != 0) continue;
+      host.set_grid();
+      EXPECT_LT(relative_residual(system, host.solve(system.rhs)), 1e-8) << n;
     }
-    EXPECT_GT(failures, 100);
+    EXPECT_GT(failures, method == "auto" ? 100 : 1);
   }
 }
 

@@ -8,7 +8,7 @@ using caprock::text;
 
 namespace {
 
-System pressure() {
+System noisy_flow() {
   System system = end_to_end(random_rock(8, 6, 3, 2));
   system.rhs = times(random_vector(system.rows(), 2), 1e5);
   return system;
@@ -70,7 +70,7 @@ class EachKrylov : public testing::TestWithParam<const char*> {
     EXPECT_EQ(host.status, CAPROCK_OK);
   }
 
-  const System system = pressure();
+  const System system = noisy_flow();
   Host host{system, text("krylov=", GetParam())};
 };
 
@@ -173,7 +173,7 @@ TEST(Statuses, NameDivergenceBreakdownAndStagnation) {
     EXPECT_EQ(host.message().empty(), host.status == CAPROCK_OK);
     return host.status;
   };
-  EXPECT_EQ(status(pressure(), "krylov=richardson"), CAPROCK_DIVERGED);
+  EXPECT_EQ(status(noisy_flow(), "krylov=richardson"), CAPROCK_DIVERGED);
   EXPECT_EQ(status(times(rotations(3), 0.3), "krylov=richardson"), CAPROCK_DIVERGED);
   EXPECT_EQ(status(rotations(3), "krylov=cg"), CAPROCK_BREAKDOWN);
   EXPECT_EQ(status(rotations(3), "krylov=bicgstab"), CAPROCK_BREAKDOWN);
@@ -182,7 +182,7 @@ TEST(Statuses, NameDivergenceBreakdownAndStagnation) {
 }
 
 TEST(Statuses, ALoneTriangleGetsAHint) {
-  const System whole = pressure();
+  const System whole = noisy_flow();
   Builder upper(whole.rows());
   changed(whole, [&](int i, int j, double value) {
     if (j >= i) upper.add(i, j, value);
