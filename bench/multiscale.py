@@ -96,12 +96,12 @@ def iterations() -> None:
         row(f"{first}-{last}", *counts)
 
 
-def msfv() -> None:
-    """The error of one pass and the iterations of GMRES, with each restriction."""
+def methods() -> None:
+    """The error of one pass with each restriction, and the iterations of GMRES."""
     for first, last in ((1, 30), (56, 85)):
         system = spe10_five_spot(first, last)
         answer = exact(system)
-        for method in ("msfv", "msfv msfv_form=coupled", "msrsb coarse_blocks=boxes", "msrsb"):
+        for method in ("msfv", "msfv msfv_form=coupled", "msrsb"):
             options = [f"preconditioner={method} multiscale_restriction={r}" for r in RESTRICTIONS]
             errors = [error(system, answer, each) for each in options]
             row(f"{first}-{last}", method, *errors, count(system, f"{options[0]} krylov=gmres"))
@@ -125,7 +125,7 @@ def fluxes() -> None:
 
 
 STUDIES: dict[str, Callable[[], None]] = {
-    study.__name__: study for study in (passes, sweeps, sweep_time, iterations, msfv, fluxes)
+    study.__name__: study for study in (passes, sweeps, sweep_time, iterations, methods, fluxes)
 }
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ class Hierarchy final : public Preconditioner {
       v.b = Array<Real>(size, 0);
       v.x = Array<Real>(size, 0);
       v.scratch = Array<Real>(size, 0);
-      if (full_ || (w_cycle_ && l > 0)) {
+      if (full_ || visits(l) > 1) {
         v.r = Array<Real>(size, 0);
         v.correction = Array<Real>(size, 0);
       }
@@ -56,11 +56,13 @@ class Hierarchy final : public Preconditioner {
   Work work() const override {
     Work total = direct_->work();
     if (last_ > 0) total.refresh_finest = level(0).work().refresh_finest;
+    double times = 1;
     for (int l = 0; l < last_; ++l) {
+      times *= visits(l);
       const Work own = level(l).work();
       total.setup += own.setup;
       total.refresh_all += own.refresh_all;
-      total.apply += own.apply * (full_ ? l + 1.5 : w_cycle_ ? std::ldexp(1.0, l) : 1);
+      total.apply += own.apply * (full_ ? l + 1.5 : times);
     }
     return total;
   }
@@ -100,6 +102,12 @@ class Hierarchy final : public Preconditioner {
 
   const Level<Real>& level(int l) const { return (*levels_)[l]; }
 
+  // For each visit to the level above.
+  int visits(int l) const {
+    if (l == 0 || l == last_) return 1;
+    return std::max(w_cycle_ ? 2 : 1, l == 1 ? levels_->coarse_cycles() : 1);
+  }
+
   void factorise_coarsest() {
     const Matrix& coarsest = levels_->coarsest();
     direct_ = make_direct(coarsest);
@@ -116,7 +124,7 @@ class Hierarchy final : public Preconditioner {
     Vectors& coarse = vectors_[l + 1];
     level(l).descend(b, x, vectors_[l].scratch.data(), coarse.b.data());
     cycle(l + 1, coarse.b.data(), coarse.x.data());
-    if (w_cycle_ && l + 1 < last_) improve(l + 1);
+    for (int visit = 1; visit < visits(l + 1); ++visit) improve(l + 1);
     level(l).ascend(b, x, vectors_[l].scratch.data(), coarse.x.data());
   }
 

@@ -41,6 +41,8 @@ class Levels {
   // The problem's matrix has new values. `scale` changes only with Refresh::all.
   virtual void refresh(Refresh depth, double scale) = 0;
   virtual bool symmetric() const { return true; }
+  // How many cycles on level 1 serve each one on level 0.
+  virtual int coarse_cycles() const { return 1; }
   virtual void describe(Report& /*report*/) const {}
   virtual const Matrix* matrix(const std::string& /*name*/) const { return nullptr; }
 

@@ -12,7 +12,6 @@ template <class Real>
 struct SparseLevel final : Level<Real> {
   Index row_count = 0;
   double entry_count = 0;
-  bool smooth = true;
   Work own_work;
   Transfer transfer;
   Layout coarse_layout;  // the transfer's own, or one on fewer ranks
@@ -26,12 +25,12 @@ struct SparseLevel final : Level<Real> {
   Work work() const override { return own_work; }
 
   void descend(const Real* b, Real* x, Real* scratch, Real* coarse_b) const override {
-    smooth ? smoother->presmooth(b, x, scratch) : fill(row_count, Real{0}, x);
-    restrict_to(smooth ? scratch : b, coarse_b);
+    smoother->presmooth(b, x, scratch);
+    restrict_to(scratch, coarse_b);
   }
   void ascend(const Real* b, Real* x, Real* scratch, const Real* coarse_x) const override {
     add_prolonged(coarse_x, x);
-    if (smooth) smoother->postsmooth(b, x, scratch);
+    smoother->postsmooth(b, x, scratch);
   }
   void residual(const Real* b, const Real* x, Real* r) const override {
     smoother->residual(b, x, r);
@@ -96,6 +95,7 @@ class SparseLevels final : public Levels<Real> {
            std::none_of(levels_.begin(), levels_.end(),
                         [](const auto& level) { return level.transfer.restriction.has_value(); });
   }
+  int coarse_cycles() const override { return settings_.coarse_cycles; }
   void describe(Report& report) const override { coarsening_->describe(report); }
   const Matrix* matrix(const std::string& name) const override {
     if (first_coarse_ && name == "prolongation") return &levels_[0].transfer.prolongation;
@@ -155,7 +155,6 @@ class SparseLevels final : public Levels<Real> {
     if (matrix.level == 0 && settings_.keep_first_transfer) first_coarse_ = coarse;
     level.row_count = matrix.a->rows();
     level.entry_count = matrix.a->entries();
-    level.smooth = matrix.level > 0 || settings_.smooth_finest;
     if (matrix.level > 0) make_smoother(matrix);
     return {coarse, matrix.level + 1, matrix.scale,
             matrix.symmetric && !level.transfer.restriction};

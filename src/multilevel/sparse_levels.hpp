@@ -52,8 +52,8 @@ struct SparseLevelSettings {
   // Coarsen level 0 however small it is, and keep its "prolongation" and "coarse_matrix" for
   // reading back.
   bool keep_first_transfer = false;
-  // Without it the cycle is P A_c^-1 R alone on level 0: one multiscale pass.
-  bool smooth_finest = true;
+  // Cycles on level 1 for each on level 0, where level 1 is not solved directly.
+  int coarse_cycles = 1;
 };
 
 // The problem's matrix must be scalar.

@@ -87,7 +87,8 @@ class Coupled final : public ClassSolver {
     Array<double> chosen(p.owned_columns());
     for (Index c = 0; c < colouring_.colours; ++c) {
       for (Index j = 0; j < p.owned_columns(); ++j) chosen[j] = colour[j] == c ? 1 : 0;
-      solve_for(sources, chosen, 1e-4);
+      x_.fill(0);
+      solve_for(sources, chosen, 1e-3, kCycles);
       const Array<Gid> node = nodes_uphill(p, colour, c);
       for (Size n = 0; n < rows_.size(); ++n) {
         const Index i = rows_[n];
@@ -96,7 +97,8 @@ class Coupled final : public ClassSolver {
     }
     // The sum of all functions is solved for closely, so that it is 1 where it should be.
     chosen.fill(1);
-    solve_for(sources, chosen, 1e-10);
+    x_.fill(1);
+    solve_for(sources, chosen, 1e-10, 8 * kCycles);
     GlobalCsr result;
     for (Size n = 0; n < rows_.size(); ++n) {
       const Index i = rows_[n];
@@ -111,7 +113,7 @@ class Coupled final : public ClassSolver {
   }
 
  private:
-  static constexpr int kCycles = 8;  // for the correction functions, which must be linear
+  static constexpr int kCycles = 8;  // fixed, since the correction functions must be linear
 
   void improve(const double* b) const {
     own_.apply(x_.data(), r_.data());
@@ -125,12 +127,12 @@ class Coupled final : public ClassSolver {
     combine(own_.rows(), 1, x_.data(), 1, step_.data(), x_.data());
   }
 
-  void solve_for(const Matrix& sources, const Array<double>& chosen, double accuracy) const {
-    constexpr int kMostCycles = 60;
+  // Starts from x_.
+  void solve_for(const Matrix& sources, const Array<double>& chosen, double accuracy,
+                 int most_cycles) const {
     Array<double> b(x_.size());
     sources.apply(chosen.data(), b.data());
-    x_.fill(0);
-    for (int n = 0; n < kMostCycles; ++n) {
+    for (int n = 0; n < most_cycles; ++n) {
       improve(b.data());
       if (own_.comm().max(local_max_abs(own_.rows(), step_.data())) <= accuracy) return;
     }

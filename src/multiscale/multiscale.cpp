@@ -89,17 +89,21 @@ std::string smoother_name(const Options& options) {
 std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem,
                                                 std::unique_ptr<Basis> first, Gid direct_rows) {
   // Without smoothing nothing mends an inexact coarse solve, or single precision. A control-volume
-  // matrix is too far from an M-matrix for levels below it to be relied on.
+  // matrix is too far from an M-matrix for levels below it to be relied on. A Galerkin one that is
+  // too large to factorise is solved, in a single pass, by many cycles.
   constexpr Gid kDirectWhereItMatters = 10000;
+  constexpr int kCyclesForASolve = 30;
   const Options& options = problem.options;
-  const bool delicate = is_single_pass(options) || smoother_name(options) == "none" ||
-                        options.is("multiscale_restriction", "control_volume");
+  const bool galerkin = options.is("multiscale_restriction", "galerkin");
+  const bool delicate = is_single_pass(options) || smoother_name(options) == "none" || !galerkin;
+  const bool solves = is_single_pass(options) && galerkin;
+  const bool by_cycles = solves && first->blocks().layout().global_size() > kDirectWhereItMatters;
   Problem tuned = problem;
-  tuned.options =
-      options.with_default("coarsest_rows", text(delicate ? kDirectWhereItMatters : direct_rows));
+  tuned.options = options.with_default(
+      "coarsest_rows", text(delicate && !by_cycles ? kDirectWhereItMatters : direct_rows));
   if (delicate && options.is("precision", "auto")) tuned.options.set("precision", "double");
   return make_sparse_multilevel(tuned, std::make_unique<Multiscale>(options, std::move(first)),
-                                {true});
+                                {true, solves ? kCyclesForASolve : 1});
 }
 
 }  // namespace caprock

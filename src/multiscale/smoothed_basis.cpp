@@ -120,7 +120,12 @@ std::unique_ptr<SmoothedBasis> grown_basis(const Couplings& graph, CoarseBlocks 
 std::unique_ptr<Basis> paired_basis(const Matrix& a, const Couplings& graph,
                                     const Options& options) {
   const double asked = options.real("coarse_block_cells");
-  const double cells = asked > 0 ? asked : kPairedCells;
+  // A control-volume matrix has to be small enough to factorise.
+  const auto rows = static_cast<double>(a.row_layout().global_size());
+  const double usual = options.is("multiscale_restriction", "control_volume")
+                           ? std::clamp(rows / 3000, kPairedCells, 150.0)
+                           : kPairedCells;
+  const double cells = asked > 0 ? asked : usual;
   const auto overlap = static_cast<int>(options.integer("msrsb_overlap"));
   const int layers = cells > 40 ? static_cast<int>(std::cbrt(cells)) + 1 : kUsualGrowth.layers;
   const bool from_start =

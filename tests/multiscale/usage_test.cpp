@@ -28,6 +28,21 @@ TEST(Usage, EachMethodIteratesWithEachSmoother) {
   }
 }
 
+TEST(Usage, OnePassIsAsGoodWhereTheCoarseSystemIsTooLargeForADirectSolve) {
+  const System system = five_spot(random_rock(40, 60, 1, 3));
+  const Vector exact = Host(system, "preconditioner=direct").solve(system.rhs);
+  for (const char* method : kMethods) {
+    const auto error = [&](int coarsest) {
+      Host host(system, text("krylov=none preconditioner=", method, " coarsest_rows=", coarsest));
+      host.set_grid();
+      const Vector x = host.solve(system.rhs);
+      EXPECT_EQ(host.number("levels") == 2, coarsest == 1000) << method;
+      return relative_error(x, exact);
+    };
+    EXPECT_LT(error(10), 1.15 * error(1000)) << method;
+  }
+}
+
 TEST(Usage, AHostIteratesThroughApply) {
   const System system = end_to_end(random_rock(15, 15, 1, 2));
   const Vector exact = dense_solve(to_dense(system), system.rhs);

@@ -9,7 +9,8 @@
 {"Multiscale", "coarse_box_k", integer, setup, "0 to 1000000", "0",
  "Cells of a box along k, or z. 0 is 5."},
 {"Multiscale", "coarse_block_cells", integer, setup, "0 to 1000000", "0",
- "About how many cells a block has. 0 is 12 for blocks from couplings and 100 from Zoltan2."},
+ "About how many cells a block has. 0 is 100 from Zoltan2 and for `msfv`. For `msrsb` from "
+ "couplings it is 12, or up to 150 on a large model with `control_volume`."},
 {"Multiscale", "coarse_min_cells", integer, setup, "0 to 1000000", "0",
  "A block of fewer cells joins a neighbour. 0 is a tenth of the usual size; 1 keeps all."},
 {"Multiscale", "coarse_geometry", choice, setup, "auto ijk centroids none", "auto",
