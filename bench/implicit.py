@@ -42,7 +42,7 @@ def cpr_variants(repeat: int) -> None:
     print_head("Options", *names)
     for options in VARIANTS:
         cells = (variant(name, options, repeat) for name in names)
-        print_row(f"`{options}`" if options else "none", *cells)
+        print_row(f"`{options}`" if options else "The default", *cells)
 
 
 def run_example(policy: str) -> tuple[float, str]:
