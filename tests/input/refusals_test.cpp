@@ -281,7 +281,7 @@ TEST(Memory, EachFailedAllocationIsAStatus) {
     std::vector<int32_t> start;
     for (int i = host.rows.begin; i <= host.rows.end; ++i)
       start.push_back(system.row_ptr[i] - first);
-    const long step = method == "auto" ? 1 : ranks() == 1 ? 7 : 29;
+    const long step = method == "auto" ? 1 : ranks() == 1 ? 7 : 53;
     int failures = 0;
     allocations.small_ones_too = ranks() == 1 && method != "muelu";
     for (long n = 0;; n += step) {

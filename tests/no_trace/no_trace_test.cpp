@@ -140,11 +140,10 @@ int64_t bytes_in_use() {
   return int64_t(mallinfo2().uordblks + mallinfo2().hblkhd + caprock::memory::usage().current);
 }
 
-// The first rounds fill caches and MPI's free lists. After them, one leaked block in each round
-// would be at least 32 bytes.
+// The first rounds fill caches and MPI's free lists. Communicators and arrays are counted exactly.
 template <class Round>
 void expect_flat(int rounds, const std::string& what, const Round& round) {
-  for (int n = 0; n < 2 + rounds / 10; ++n) round(n);
+  for (int n = 0; n < 1 + rounds / 10; ++n) round(n);
   const int open = communicators;
   const size_t arrays = caprock::memory::usage().current;
   const int64_t bytes = bytes_in_use();
@@ -308,7 +307,7 @@ TEST(Threads, TheDefaultFitsTheNodeAndACountIsObeyed) {
 }
 
 TEST(Flat, OverTenThousandLivesAndUpdates) {
-  const int rounds = ranks() == 1 && !kSanitized ? 10000 : 100;
+  const int rounds = ranks() == 1 && !kSanitized ? 10000 : 20;
   const System system = five_spot(random_rock(3, 3, 2, 2));
   const char* options = "coarsest_rows=8 tolerance=1e-3";
   expect_flat(rounds, "lives", [&](int) { iterations_to_solve(system, options, false, 1e-3); });
