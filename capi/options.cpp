@@ -14,7 +14,7 @@ namespace {
 // What the first text sets and the second does not, as "key=value", or "".
 std::string first_setting_missing(const std::string& settings, const std::string& other) {
   for (Size at = 0; at < settings.size();) {
-    const std::string line = settings.substr(at, settings.find('\n', at) - at);
+    std::string line = settings.substr(at, settings.find('\n', at) - at);
     if (text("\n", other).find(text("\n", line, "\n")) == std::string::npos) return line;
     at += line.size() + 1;
   }

@@ -243,8 +243,7 @@ class SmoothedAggregation final : public Preconditioner {
   }
 
   static Teuchos::RCP<Hierarchy> create(const Teuchos::RCP<trilinos::CrsMatrix>& matrix,
-                                        const ParameterList& parameters) {
-    ParameterList list = parameters;  // MueLu writes its defaults into it
+                                        const ParameterList& list) {
     try {
       return MueLu::CreateXpetraPreconditioner(MueLu::TpetraCrs_To_XpetraMatrix(matrix), list);
     } catch (const std::bad_alloc&) {

@@ -6,5 +6,7 @@ set_target_properties(caprock_command PROPERTIES OUTPUT_NAME caprock
 target_link_libraries(caprock_command PRIVATE caprock caprock_readers CLI11::CLI11
                       nlohmann_json::nlohmann_json MPI::MPI_CXX ZLIB::ZLIB)
 # Only two files loop over the matrix or the solution; the others are quicker to build unoptimised.
-list(FILTER caprock_command_sources EXCLUDE REGEX "/(analysis|output).cpp$")
-set_source_files_properties(${caprock_command_sources} PROPERTIES COMPILE_OPTIONS -O0)
+target_compile_options(caprock_command PRIVATE -O0)
+if(NOT CMAKE_BUILD_TYPE STREQUAL Debug)
+  set_source_files_properties(analysis.cpp output.cpp PROPERTIES COMPILE_OPTIONS -O2)
+endif()

@@ -13,7 +13,7 @@ void multiply_block_row(const double* block, const Index* column, const Index* e
   Pair<double> pairs[kB] = {};
   double odd[kB] = {};
   for (; column < end; ++column, block += kB * kB) {
-    for (int line = 0; line < kB * kB / 8 || line == 0; ++line)
+    for (int line = 0; line < std::max(1, kB * kB / 8); ++line)
       prefetch_ahead(block + 8 * line, 3072);
     const double* x = x_of(*column);
     for (int c = 0; c + 1 < kB; c += 2) {

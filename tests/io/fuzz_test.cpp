@@ -12,21 +12,17 @@ using namespace samples;
 using caprock::io::System;
 
 std::vector<std::string> seeds() {
-  return {matrix_market(),
-          replaced(matrix_market(), "made for the tests", "ISTL_STRUCT blocked 2 2"),
-          "%%MatrixMarket matrix array real skew-symmetric\n4 4\n1\n2\n3\n4\n5\n6\n",
-          "%%MatrixMarket vector coordinate real general\n4 2\n1 1\n3 2\n",
-          matrix_market_rhs(),
-          "1\n2\n3\n4\n",
-          harwell_boeing(),
-          "t\n4 1 1 1 1\nRSE 3 2 4 6\n(3I2) (4I2) (6F4.1) (4F4.1)\nM 1\n 1 3 5\n 1 2 3 2\n"
-          " 1.0-1.0 2.0 3.0-3.0 4.0\n 1.0 2.0 3.0 4.0\n",
-          "t\n6 1 1 1 3\nRUA 2 2 2 0\n(3I2) (3I2) (2(1X,F3.1)) (2F4.1)\nMG 1 2\n 1 2 3\n 1 2\n"
-          " 1.0 2.0\n 1 3\n 2 1\n 7.0 8.0\n 1.0 1.0\n",
-          petsc(4),
-          petsc(8),
-          integers({1211216, 4, 4, -1}, 4) + reals(matrix()),
-          dump_of_version(1)};
+  return {
+      matrix_market(), replaced(matrix_market(), "made for the tests", "ISTL_STRUCT blocked 2 2"),
+      "%%MatrixMarket matrix array real skew-symmetric\n4 4\n1\n2\n3\n4\n5\n6\n",
+      "%%MatrixMarket vector coordinate real general\n4 2\n1 1\n3 2\n", matrix_market_rhs(),
+      "1\n2\n3\n4\n", harwell_boeing(),
+      // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): one file on two lines
+      "t\n4 1 1 1 1\nRSE 3 2 4 6\n(3I2) (4I2) (6F4.1) (4F4.1)\nM 1\n 1 3 5\n 1 2 3 2\n"
+      " 1.0-1.0 2.0 3.0-3.0 4.0\n 1.0 2.0 3.0 4.0\n",
+      "t\n6 1 1 1 3\nRUA 2 2 2 0\n(3I2) (3I2) (2(1X,F3.1)) (2F4.1)\nMG 1 2\n 1 2 3\n 1 2\n"
+      " 1.0 2.0\n 1 3\n 2 1\n 7.0 8.0\n 1.0 1.0\n",
+      petsc(4), petsc(8), integers({1211216, 4, 4, -1}, 4) + reals(matrix()), dump_of_version(1)};
 }
 
 void mutate(std::string& bytes, std::mt19937& random) {
