@@ -103,7 +103,8 @@ def methods() -> None:
         answer = exact(system)
         for method in ("msfv", "msfv msfv_form=coupled", "msrsb"):
             options = [f"preconditioner={method} multiscale_restriction={r}" for r in RESTRICTIONS]
-            errors = [error(system, answer, each) for each in options]
+            offered = options[:1] if "coupled" in method else options
+            errors = [error(system, answer, each) for each in offered]
             row(f"{first}-{last}", method, *errors, count(system, f"{options[0]} krylov=gmres"))
 
 

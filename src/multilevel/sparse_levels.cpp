@@ -80,6 +80,7 @@ class SparseLevels final : public Levels<Real> {
     if (count() > 0 && !levels_[0].smoother->refresh(scale)) levels_[0].smoother.reset();
     if (depth == Refresh::finest) return make_finest_smoother();
     for (int l = 1; l < count(); ++l) levels_[l].smoother.reset();
+    first_coarse_.reset();
     LevelMatrix matrix = finest_;
     for (SparseLevel<Real>& level : levels_) {
       if (std::optional<Transfer> fresh = coarsening_->refresh(*matrix.a, matrix.level)) {

@@ -53,6 +53,14 @@ class DualBasis final : public Basis, public Operator {
     Array<Gid> piece(m_.rows());
     for (int c = 1; c <= DualGrid::kLastClass; ++c) {
       if (dual_.largest_piece[c] == 0) continue;
+      // Functions that are cut short have wrong fluxes at the cut, which only Galerkin forgives.
+      if (c == 1 && dual_.largest_piece[c] > kLargestDirectPiece &&
+          problem.options.is("multiscale_restriction", "control_volume")) {
+        fail(CAPROCK_ERROR_UNSUPPORTED,
+             "control_volume restriction takes a coupled dual boundary of up to ",
+             kLargestDirectPiece, " cells, and this one has ", dual_.largest_piece[c],
+             "; use msfv_form=wirebasket or multiscale_restriction=galerkin");
+      }
       for (Index i = 0; i < m_.rows(); ++i)
         piece[i] = dual_.cell_class[i] == c ? dual_.piece[i] : -1;
       classes_.push_back(dual_.largest_piece[c] <= kLargestDirectPiece

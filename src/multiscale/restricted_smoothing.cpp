@@ -12,12 +12,15 @@
 
 #include <cmath>
 
+#include "linalg/lanes.hpp"
 #include "linalg/product.hpp"
 
 namespace caprock {
 namespace {
 
 using Order = SweepSettings::Order;
+
+constexpr Index kSupportsOfABox = 8;  // in which a cell lies
 
 // A plan that fetches the values of the rows of `p` that `rows` wants.
 Halo plan_for_values(const Matrix& p, const Halo& rows, const ExtendedRows& extended) {
@@ -45,11 +48,15 @@ class Sweeper {
         ghost_start_(1, 0),
         ghost_values_(plan_.size()),
         next_(p.value_count()),
+        alike_(weight.entries(), false),
         parts_(part_count(p.rows(), kGrain / 4)) {
     for (Index g = 0; g < weight.halo().size(); ++g) {
       ghost_start_.push_back(ghost_start_.back() + pattern_[p.rows() + g].length);
     }
-    each_part([&](Part& part) { sort_cells(held, part); });
+    each_part([&](Part& part) {
+      sort_cells(held, part);
+      if (settings.most > 1) find_alike(part.rows);
+    });
   }
 
   // Returns the largest undamped change on this rank.
@@ -104,6 +111,25 @@ class Sweeper {
     return false;
   }
 
+  // Most neighbours lie in the same supports, so their rows add up as vectors. A whole vector is
+  // read, and must lie within this thread's rows.
+  void find_alike(Range rows) {
+    const Index* start = p_.start();
+    const Index* column = p_.column();
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      const Index length = start[i + 1] - start[i];
+      for (Index k = w_.start()[i]; k < w_.start()[i + 1]; ++k) {
+        const Index j = w_.column()[k];
+        bool alike = j != i && rows.contains(j) && length <= kSupportsOfABox &&
+                     start[j + 1] - start[j] == length &&
+                     start[rows.end] - start[j] >= kSupportsOfABox;
+        for (Index n = 0; alike && n < length; ++n)
+          alike = column[start[i] + n] == column[start[j] + n];
+        alike_[k] = alike;
+      }
+    }
+  }
+
   void sort_cells(const Array<char>& held, Part& part) const {
     part.sums = Array<double>(pattern_.columns(), 0.0);
     part.together.reserve(part.rows.size());
@@ -143,6 +169,11 @@ class Sweeper {
 
   // Writes the new rows of `cells` to `out`, and returns their largest undamped change.
   double step(Part& part, const Array<Index>& cells, double omega, double* out) const {
+    return vectorised([&] { return step_kernel(part, cells, omega, out); });
+  }
+
+  double step_kernel(Part& part, const Array<Index>& cells, double omega, double* out) const {
+    const bool* alike = alike_.data();
     const Index owned = p_.rows();
     const Index* start = p_.start();
     const Index* column = p_.column();
@@ -156,11 +187,21 @@ class Sweeper {
       const Range own{start[i], start[i + 1]};
       for (Index n = own.begin; n < own.end; ++n) sum[column[n]] = 0;
       double total = 0;
+      Quad<double> low{};
+      Quad<double> high{};
       for (Index k = w_.start()[i], end = w_.start()[i + 1]; k < end; ++k) {
         const Index j = neighbour[k];
         const double w = weight[k];
         if (j == i) continue;
         total += w;
+        if (alike[k]) {
+          Quad<double> theirs;
+          load_lanes(value + start[j], theirs);
+          low += w * theirs;
+          load_lanes(value + start[j] + 4, theirs);
+          high += w * theirs;
+          continue;
+        }
         if (j < owned) {
           for (Index n = start[j], last = start[j + 1]; n < last; ++n)
             sum[column[n]] += w * value[n];
@@ -171,7 +212,14 @@ class Sweeper {
         for (Index n = 0; n < ghost.length; ++n) sum[ghost.column[n]] += w * ghost_value[n];
       }
       double inside = 0;
-      for (Index n = own.begin; n < own.end; ++n) inside += sum[column[n]];
+      double of_alike[kSupportsOfABox];
+      store_lanes<4>(low, of_alike);
+      store_lanes<4>(high, of_alike + 4);
+      for (Index n = 0; n < own.size(); ++n) {
+        double& of_block = sum[column[own.begin + n]];
+        of_block += n < kSupportsOfABox ? of_alike[n] : 0;
+        inside += of_block;
+      }
       const double share = inside > 0 ? omega * inside / (total - omega * (total - inside)) : 0;
       const double factor = inside > 0 ? share / inside : 0;
       for (Index n = own.begin; n < own.end; ++n) {
@@ -191,6 +239,7 @@ class Sweeper {
   Array<Index> ghost_start_;
   Array<double> ghost_values_;
   Array<double> next_;
+  Array<bool> alike_;  // for each entry of w_
   std::vector<Part> parts_;
 };
 

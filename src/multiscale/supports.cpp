@@ -35,11 +35,14 @@ class Holders {
     GlobalCsr p;
     p.column.reserve(links_.size());
     p.value.reserve(links_.size());
+    Array<Gid> row;
     for (Size i = 0; i < last_.size(); ++i) {
+      row.resize(0);
       for (Index at = last_[i]; at >= 0; at = links_[at].before) {
-        const bool own = links_[at].block == own_block[i];
-        if (own || is_centre[i] == 0) p.add(links_[at].block, own ? 1 : 0);
+        if (links_[at].block == own_block[i] || is_centre[i] == 0) row.push_back(links_[at].block);
       }
+      std::sort(row.begin(), row.end());  // so that the sweeps find rows alike
+      for (const Gid block : row) p.add(block, block == own_block[i] ? 1 : 0);
       p.end_row();
     }
     return p;

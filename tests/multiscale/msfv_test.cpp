@@ -147,6 +147,8 @@ TEST(Msfv, TheCoupledFormSolvesADualBoundaryTooLargeForOneFactorisation) {
   host.set_grid();
   EXPECT_LT(relative_residual(system, host.solve(system.rhs)), 1e-8);
   EXPECT_LE(host.iterations(), 60);
+  host.check(caprock_set_options(host.solver, "multiscale_restriction=control_volume"));
+  EXPECT_EQ(caprock_setup(host.solver), CAPROCK_ERROR_UNSUPPORTED);
 }
 
 // With two blocks, the multiplicative order is one of two. Both smoothers run backwards after the
