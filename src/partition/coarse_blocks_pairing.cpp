@@ -68,23 +68,28 @@ Csr contract(const Graph& graph, const Array<Index>& group, Index groups) {
   Array<Index> next(graph.nodes);
   for (Index i = graph.nodes; i-- > 0;) next[i] = std::exchange(first[group[i]], i);
   return build_rows(groups, graph.start[graph.nodes], [&](Range range, RowWriter& out) {
-    Array<Index> place(groups, -1);  // of each group's latest entry
+    Array<double> sums(groups, 0.0);
+    Array<Index> listed_for(groups, -1);
     for (Index g = range.begin; g < range.end; ++g) {
       const Index begin = out.size;
       for (Index i = first[g]; i >= 0; i = next[i]) {
-        out.ensure(graph.start[i + 1] - graph.start[i]);
-        for (Index k = graph.start[i]; k < graph.start[i + 1]; ++k) {
+        const Range row{graph.start[i], graph.start[i + 1]};
+        out.ensure(row.size());
+        Index* listed = out.column();
+        Index size = out.size;
+        for (Index k = row.begin; k < row.end; ++k) {
           if (graph.column[k] >= graph.nodes) continue;
           // Whether a neighbour is new cannot be predicted, so this takes no branch.
           const Index other = group[graph.column[k]];
-          const bool is_new = place[other] < begin;
-          out.column()[out.size] = other;
-          out.value()[out.size] = 0;
-          place[other] = is_new ? out.size : place[other];
-          out.value()[place[other]] += graph.weight[k];
-          out.size += static_cast<Index>(is_new);
+          sums[other] += graph.weight[k];
+          const bool is_new = std::exchange(listed_for[other], g) != g;
+          listed[size] = other;
+          size += static_cast<Index>(is_new);
         }
+        out.size = size;
       }
+      for (Index k = begin; k < out.size; ++k)
+        out.value()[k] = std::exchange(sums[out.column()[k]], 0);
       out.end_row(g);
     }
   });
