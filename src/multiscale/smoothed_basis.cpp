@@ -56,7 +56,7 @@ class SmoothedBasis final : public Basis {
   bool update(const Matrix& a) override {
     if (settings_.most == 0) return false;
     if (drift_) {
-      // A sweep and new transfers cost four iterations, and below this they save one at most.
+      // A sweep and new transfers cost two iterations, and below this they save one at most.
       constexpr double kWorthASweep = 0.03;
       if (drift_->of(a) < kWorthASweep) return false;
       drift_.emplace(a);
