@@ -1,4 +1,4 @@
-"""Prints the figures of docs/performance.md and docs/scale.md. Start it through bench/run."""
+"""Prints the figures of the manual. Start it through bench/run."""
 
 from __future__ import annotations
 

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import math
+import os
+import subprocess
+import sys
 from collections.abc import Callable
 
-from cases import CASES
+from cases import CASES, DATA
 from implicit import cpr_variants, reuse_policies
 from runner import (
+    BUILD,
+    HERE,
     Line,
     Result,
     driver,
@@ -132,6 +137,32 @@ def weak_scaling(_: int) -> None:
             )
 
 
+def show(*command: object) -> None:
+    """Runs a program that prints its own tables."""
+    paths = {"PYTHONPATH": HERE.parent / "python", "CAPROCK_LIBRARY": BUILD / "libcaprock.so"}
+    added = {name: str(path) for name, path in {**paths, "CAPROCK_DATA": DATA}.items()}
+    sys.stdout.flush()
+    subprocess.run(list(map(str, command)), env={**os.environ, **added}, check=True)
+
+
+def multiscale(_: int) -> None:
+    """The tables of docs/multiscale.md."""
+    show(sys.executable, "-B", HERE / "multiscale.py")
+
+
+def structured(_: int) -> None:
+    """The tables of docs/structured.md."""
+    show("mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 3, driver("structured"), "paper")
+    for table in ("sizes", "subdomains"):
+        show(driver("structured"), table)
+
+
+def mimetic(_: int) -> None:
+    """The face system of SPE10, for docs/elements.md."""
+    show("cmake", "--build", BUILD, "--target", "caprock_mimetic_spe10")
+    show(BUILD / "examples/mimetic/caprock_mimetic_spe10")
+
+
 STUDIES: dict[str, Callable[[int], None]] = {
     "refresh": refresh,
     "reuse": reuse_policies,
@@ -141,4 +172,7 @@ STUDIES: dict[str, Callable[[int], None]] = {
     "layouts": layouts,
     "one-owner": one_owner,
     "weak-scaling": weak_scaling,
+    "multiscale": multiscale,
+    "structured": structured,
+    "mimetic": mimetic,
 }

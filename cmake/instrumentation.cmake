@@ -9,7 +9,9 @@ endif()
 if(CAPROCK_SANITIZE)
   # Instrumented code draws false warnings; the plain build is the one that checks them.
   set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-               -O1 -g1 -w)
+               -O1 -g1 -w
+               # These check every pointer and double the build; ASan finds most of their faults.
+               -fno-sanitize=null,alignment,vptr,pointer-overflow,object-size)
   # Each folder is compiled as one file, which more than halves the time of this build and of
   # clang-tidy: most of that goes to the standard headers. A file that wraps a Trilinos package is
   # nearly all Trilinos's code. It stays apart with the plain flags, so that ccache has it already.
@@ -38,4 +40,5 @@ if(CAPROCK_SANITIZE)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
   add_compile_options(${sanitize} $<$<COMPILE_LANGUAGE:Fortran>:-fcheck=bounds>)
   add_link_options(-fsanitize=address,undefined)
+  add_library(caprock_keep_plugins OBJECT cmake/keep_plugins.c)
 endif()

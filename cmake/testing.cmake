@@ -9,8 +9,14 @@ set(caprock_test_environment
     OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
     OMPI_MCA_btl_vader_single_copy_mechanism=none GTEST_BRIEF=1 GTEST_COLOR=no)
 if(CAPROCK_SANITIZE)
-  list(APPEND caprock_test_environment UBSAN_OPTIONS=print_stacktrace=1
-       ASAN_OPTIONS=allocator_may_return_null=1:malloc_context_size=8
+  link_libraries(caprock_keep_plugins)
+  if(TARGET caprock_command)
+    target_link_libraries(caprock_command PRIVATE caprock_keep_plugins)
+  endif()
+  # Naming the frames of Open MPI's leaks would take seconds in each process. To read a report, run
+  # the test's program again by hand, without these settings.
+  list(APPEND caprock_test_environment
+       ASAN_OPTIONS=allocator_may_return_null=1:malloc_context_size=2:symbolize=0
        LSAN_OPTIONS=suppressions=${PROJECT_SOURCE_DIR}/cmake/leaks.supp:print_suppressions=0)
 endif()
 

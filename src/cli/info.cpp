@@ -2,10 +2,10 @@
 #include <algorithm>
 
 #include "cli/analysis.hpp"
+#include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/record.hpp"
-#include "cli/session.hpp"
 
 namespace caprock::cli {
 namespace {
@@ -96,15 +96,15 @@ void describe_structure(const io::System& system, const Facts& facts, Descriptio
 
 // The library knows best what it would take for the pressure.
 void describe_pressure(const Arguments& arguments, const io::System& system, Description& out) {
-  const Session session(Ranks::alone(), arguments, system,
-                        "preconditioner=cpr pressure.preconditioner=jacobi cpr_full_stage=jacobi "
-                        "verbosity=0 dump=never");
-  session.load(system);
-  const int status = caprock_setup(session.solver());
+  const Client client(Ranks::alone(), arguments, system,
+                      "preconditioner=cpr pressure.preconditioner=jacobi cpr_full_stage=jacobi "
+                      "verbosity=0 dump=never");
+  client.load(system);
+  const int status = caprock_setup(client.solver());
   if (status != CAPROCK_OK) {
-    return out.say("pressure", text("not found: ", caprock_message(session.solver())));
+    return out.say("pressure", text("not found: ", caprock_message(client.solver())));
   }
-  const auto index = static_cast<Gid>(session.number("pressure_index").value_or(0));
+  const auto index = static_cast<Gid>(client.number("pressure_index").value_or(0));
   out.count("pressure_index", index);
   out.say("pressure", text("likely ",
                            system.block_size > 1 ? text("unknown ", index + 1, " of ",
@@ -155,7 +155,7 @@ void describe_dump(const io::System& system, Description& out) {
 int info(const Ranks& ranks, const Arguments& arguments) {
   ranks.together([&] {
     if (!ranks.first()) return;
-    const Session trial(Ranks::alone(), arguments);
+    const Client trial(Ranks::alone(), arguments);
     io::System system = io::read_system(arguments.matrix, {0, 1, arguments.block_size});
     const Facts facts = analyse(system);
     Description out;

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <cstdio>
 
+#include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/record.hpp"
-#include "cli/session.hpp"
 
 namespace caprock::cli {
 namespace {

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <cstdio>
 
+#include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
 #include "cli/record.hpp"
-#include "cli/session.hpp"
 
 namespace caprock::cli {
 namespace {
@@ -15,12 +15,12 @@ namespace {
 // Takes the library's log and its iterations. On a terminal they share a line that is rewritten.
 class Display {
  public:
-  Display(const Ranks& ranks, const Arguments& arguments, const Session& session)
+  Display(const Ranks& ranks, const Arguments& arguments, const Client& client)
       : json_(arguments.json), terminal_(isatty(STDERR_FILENO) != 0) {
     progress_ = ranks.first() && (terminal_ || arguments.progress);
-    session.check(caprock_set_logger(session.solver(), take_line, this));
+    client.check(caprock_set_logger(client.solver(), take_line, this));
     if (ranks.max(progress_ ? 1 : 0) > 0) {
-      session.check(caprock_set_monitor(session.solver(), take_iteration, this));
+      client.check(caprock_set_monitor(client.solver(), take_iteration, this));
     }
   }
   Display(const Display&) = delete;
@@ -85,35 +85,35 @@ void print_problem(const Ranks& ranks, const Arguments& arguments, const Problem
                  system.transposed ? ", for the transposed matrix" : ""));
 }
 
-std::string method_of(const Session& session) {
-  const std::string krylov = session.word("krylov");
-  return text(session.word("preconditioner"), krylov == "none" ? "" : " with " + krylov);
+std::string method_of(const Client& client) {
+  const std::string krylov = client.word("krylov");
+  return text(client.word("preconditioner"), krylov == "none" ? "" : " with " + krylov);
 }
 
-void print_summary(const Session& session, const Outcome& outcome) {
+void print_summary(const Client& client, const Outcome& outcome) {
   const auto time = [](double seconds) { return formatted("%.3f s", seconds); };
-  print_row("method", method_of(session));
+  print_row("method", method_of(client));
   print_row("status", outcome.status == CAPROCK_OK
                           ? "solved"
                           : text("not solved (", outcome.status, "): ", outcome.message));
-  print_row("iterations", formatted("%.0f", session.number("iterations").value_or(0)));
-  print_row("residual", formatted("%.3e", session.number("residual").value_or(NAN)));
+  print_row("iterations", formatted("%.0f", client.number("iterations").value_or(0)));
+  print_row("residual", formatted("%.3e", client.number("residual").value_or(NAN)));
   if (outcome.error) print_row("largest error", formatted("%.3e", *outcome.error));
   print_row("time", text("read ", time(outcome.read_seconds), ", load ", time(outcome.load_seconds),
-                         ", setup ", time(session.number("setup_seconds").value_or(0)), ", solve ",
-                         time(session.number("solve_seconds").value_or(0))));
+                         ", setup ", time(client.number("setup_seconds").value_or(0)), ", solve ",
+                         time(client.number("solve_seconds").value_or(0))));
 }
 
-Record summary(const Ranks& ranks, const Session& session, const Problem& problem,
+Record summary(const Ranks& ranks, const Client& client, const Problem& problem,
                const Outcome& outcome) {
   Record record{{"status", static_cast<double>(outcome.status)},
                 {"status_text", std::string(caprock_status_text(outcome.status))},
                 {"message", outcome.message},
-                {"iterations", session.number("iterations").value_or(0)},
-                {"residual", session.number("residual").value_or(NAN)}};
+                {"iterations", client.number("iterations").value_or(0)},
+                {"residual", client.number("residual").value_or(NAN)}};
   if (outcome.error) record.emplace_back("error", *outcome.error);
   for (const char* name : {"preconditioner", "krylov", "fallback", "dump_file", "dump_error"}) {
-    record.emplace_back(name, session.word(name));
+    record.emplace_back(name, client.word(name));
   }
   const io::System& system = problem.system;
   record.insert(record.end(), {{"format", system.format},
@@ -127,9 +127,9 @@ Record summary(const Ranks& ranks, const Session& session, const Problem& proble
   for (const char* name :
        {"setup_seconds", "solve_seconds", "threads", "absolute_residual",
         "preconditioner_applications", "levels", "operator_complexity", "peak_memory"}) {
-    if (const std::optional<double> value = session.number(name)) record.emplace_back(name, *value);
+    if (const std::optional<double> value = client.number(name)) record.emplace_back(name, *value);
   }
-  record.emplace_back("residual_history", session.numbers("residual_history"));
+  record.emplace_back("residual_history", client.numbers("residual_history"));
   return record;
 }
 
@@ -152,10 +152,10 @@ int solve(const Ranks& ranks, const Arguments& arguments) {
   const bool speaks = ranks.first() && !arguments.json;
   if (speaks) print_problem(ranks, arguments, problem, outcome.entries);
 
-  const Session session(ranks, arguments, system);
-  Display display(ranks, arguments, session);
+  const Client client(ranks, arguments, system);
+  Display display(ranks, arguments, client);
   const double loading = seconds_now();
-  session.load(system);
+  client.load(system);
   outcome.load_seconds = seconds_now() - loading;
   // The library has its own copy.
   std::vector<Gid>().swap(system.column);
@@ -163,22 +163,22 @@ int solve(const Ranks& ranks, const Arguments& arguments) {
   std::vector<double>().swap(system.value);
 
   std::vector<double> x;
-  outcome.status = session.solve(system, x);
+  outcome.status = client.solve(system, x);
   display.clear();
-  session.check(outcome.status);
-  if (outcome.status != CAPROCK_OK) outcome.message = caprock_message(session.solver());
+  client.check(outcome.status);
+  if (outcome.status != CAPROCK_OK) outcome.message = caprock_message(client.solver());
   if (arguments.manufactured) outcome.error = distance_from_ones(ranks, x);
-  if (speaks) print_summary(session, outcome);
+  if (speaks) print_summary(client, outcome);
 
   if (!arguments.output.empty()) write_solution(ranks, arguments.output, system, x);
   if (!arguments.plot.empty()) {
     const std::string name = arguments.matrix.substr(arguments.matrix.rfind('/') + 1);
-    write_text(ranks, arguments.plot,
-               convergence_chart(session.numbers("residual_history"),
-                                 text(name, ": ", method_of(session))));
+    write_text(
+        ranks, arguments.plot,
+        convergence_chart(client.numbers("residual_history"), text(name, ": ", method_of(client))));
   }
   if (ranks.first() && arguments.json) {
-    Record record = summary(ranks, session, problem, outcome);
+    Record record = summary(ranks, client, problem, outcome);
     record.emplace_back("log", display.log());
     print(to_json(record));
   }

@@ -5,9 +5,9 @@
 #include <cstdio>
 #include <set>
 
+#include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
-#include "cli/session.hpp"
 #include "cli/variations.hpp"
 
 namespace caprock::cli {
@@ -94,23 +94,23 @@ class Tuner {
   }
 
   Trial run(const Settings& settings, double limit, bool strict = false) {
-    const Session session(ranks_, arguments_, system_,
-                          "verbosity=0 dump=never " + to_text(settings, " "));
-    session.load(system_);
-    session.check(caprock_set_monitor(session.solver(), watch, this));
+    const Client client(ranks_, arguments_, system_,
+                        "verbosity=0 dump=never " + to_text(settings, " "));
+    client.load(system_);
+    client.check(caprock_set_monitor(client.solver(), watch, this));
     const double began = now();
     cancel_at_ = seconds_now() + limit;
-    const int status = session.solve(system_, x_);
+    const int status = client.solve(system_, x_);
     const double seconds = now() - began;
-    if (strict && status < 0 && is_bad_input(status)) session.check(status);
+    if (strict && status < 0 && is_bad_input(status)) client.check(status);
     Trial trial;
     trial.outcome = status == CAPROCK_CANCELLED ? "slower" : caprock_status_text(status);
-    trial.method = session.word("preconditioner");
+    trial.method = client.word("preconditioner");
     if (status != CAPROCK_OK) return trial;
     trial.seconds = seconds;
     trial.outcome =
-        text(formatted("%.3g s, ", seconds), trial.method, " with ", session.word("krylov"), ", ",
-             counted(static_cast<Gid>(session.number("iterations").value_or(0)), "iteration"));
+        text(formatted("%.3g s, ", seconds), trial.method, " with ", client.word("krylov"), ", ",
+             counted(static_cast<Gid>(client.number("iterations").value_or(0)), "iteration"));
     return trial;
   }
 

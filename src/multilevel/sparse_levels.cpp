@@ -61,10 +61,8 @@ class SparseLevels final : public Levels<Real> {
             (matrix.level == 0 && settings.keep_first_transfer))) {
       std::optional<Transfer> transfer = coarsening_->coarsen(*matrix.a, matrix.level);
       if (!transfer) break;
-      const Layout given = transfer->prolongation.column_layout();
-      const Layout coarse = fewer_ranks(given, options.integer("min_rows_per_rank"));
-      if (!(coarse == given)) coarsening_->move(Halo::between(given, coarse));
-      levels_.emplace_back().coarse_layout = coarse;
+      levels_.emplace_back().coarse_layout =
+          fewer_ranks(transfer->prolongation.column_layout(), options.integer("min_rows_per_rank"));
       adopt(levels_.back(), std::move(*transfer));
       matrix = next_matrix(matrix);
     }

@@ -30,9 +30,6 @@ class Coarsening {
   // Called for level 0, 1, ... until the matrix is small. Returning nothing makes `a` the coarsest,
   // which is solved directly. A prolongation without columns leaves `a` to its smoother.
   virtual std::optional<Transfer> coarsen(const Matrix& a, int level) = 0;
-  // The level that coarsen() has just made is too small for its ranks, and moves to fewer: its rows
-  // keep their numbers, and `plan` fetches this rank's new ones.
-  virtual void move(const Halo& /*plan*/) {}
   // `a` has new values. Returns a new transfer with the same coarse rows, in the layout that
   // coarsen() gave them, or nothing to keep the old one.
   virtual std::optional<Transfer> refresh(const Matrix& /*a*/, int /*level*/) { return {}; }

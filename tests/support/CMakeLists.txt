@@ -5,3 +5,5 @@ target_include_directories(caprock_test_support PUBLIC .. ../../include ../../sr
 target_link_libraries(caprock_test_support PUBLIC caprock_internals caprock_dependencies GTest::gtest)
 # Tests are quicker to build unoptimised; the support code, which does the dense solves, is not.
 target_compile_options(caprock_test_support INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-O0>)
+# Apart from the others, so that a test may bring its own main.
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

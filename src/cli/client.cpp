@@ -1,4 +1,4 @@
-#include "cli/session.hpp"
+#include "cli/client.hpp"
 
 #include <chrono>
 #include <cstdlib>
@@ -42,8 +42,8 @@ const std::string& environment_options() {
   return options;
 }
 
-Session::Session(const Ranks& ranks, const Arguments& arguments, const io::System& system,
-                 const std::string& forced)
+Client::Client(const Ranks& ranks, const Arguments& arguments, const io::System& system,
+               const std::string& forced)
     : arguments_(arguments) {
   // Options that were meant for a host may say how that host's arrays lie, which is not how these
   // do. Nothing but the end of the variable overrides the variable.
@@ -69,12 +69,12 @@ Session::Session(const Ranks& ranks, const Arguments& arguments, const io::Syste
   check(caprock_set_options(solver(), last.c_str()));
 }
 
-int Session::check(int status) const {
+int Client::check(int status) const {
   if (status < 0) throw Error(status, caprock_message(solver()), true);
   return status;
 }
 
-void Session::load(const io::System& system) const {
+void Client::load(const io::System& system) const {
   const Gid rows = system.owned.size();
   // With the host's ids and base, the library's messages name rows as they did for the host.
   const std::vector<Gid> start = shifted(system.start, system.base);
@@ -98,7 +98,7 @@ void Session::load(const io::System& system) const {
   if (!grid.empty()) check(caprock_set_grid(solver(), grid[0], grid[1], grid[2]));
 }
 
-int Session::solve(const io::System& system, std::vector<double>& x) const {
+int Client::solve(const io::System& system, std::vector<double>& x) const {
   const std::vector<double>& b = system.rhs.values;
   x = system.guess.values;
   x.resize(b.size());
@@ -107,13 +107,13 @@ int Session::solve(const io::System& system, std::vector<double>& x) const {
   return caprock_solve_many(solver(), static_cast<int>(system.rhs.count), b.data(), x.data());
 }
 
-std::optional<double> Session::number(const char* name) const {
+std::optional<double> Client::number(const char* name) const {
   double value = 0;
   if (caprock_get_number(solver(), name, &value) != CAPROCK_OK) return std::nullopt;
   return value;
 }
 
-std::vector<double> Session::numbers(const char* name) const {
+std::vector<double> Client::numbers(const char* name) const {
   int64_t count = 0;
   if (caprock_get_numbers(solver(), name, 0, nullptr, &count) != CAPROCK_OK) return {};
   std::vector<double> values(count);
@@ -121,14 +121,14 @@ std::vector<double> Session::numbers(const char* name) const {
   return values;
 }
 
-std::string Session::word(const char* name) const {
+std::string Client::word(const char* name) const {
   const char* found = caprock_get_text(solver(), name);
   return found == nullptr ? "" : found;
 }
 
 Problem read_problem(const Ranks& ranks, const Arguments& arguments) {
   // A mistyped option should not wait for a large file.
-  const Session trial(ranks, arguments);
+  const Client trial(ranks, arguments);
   Problem problem;
   ranks.together([&] {
     io::System& system = problem.system;

@@ -11,12 +11,12 @@
 namespace caprock::cli {
 
 // Every call but those for results is collective, and throws an Error for a negative status.
-class Session {
+class Client {
  public:
   // Later options win: verbosity=1, those of a dump, the options file, the command line,
   // CAPROCK_OPTIONS, and `forced`.
-  Session(const Ranks& ranks, const Arguments& arguments, const io::System& system = {},
-          const std::string& forced = "");
+  Client(const Ranks& ranks, const Arguments& arguments, const io::System& system = {},
+         const std::string& forced = "");
 
   caprock_solver* solver() const { return solver_.get(); }
   int check(int status) const;
