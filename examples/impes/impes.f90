@@ -50,6 +50,7 @@ program impes
                    reshape([permeability(:, 1), multiscale%basis, fine%saturation, &
                             multiscale%saturation, multiscale%pressure], [f%cells, 5]))
   end if
+  deallocate (permeability)
   call MPI_Finalize(ierror)
 
 contains

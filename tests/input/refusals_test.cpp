@@ -3,6 +3,9 @@
 #include <sys/resource.h>
 
 #include <fstream>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #include "conformance/methods.hpp"
 
@@ -28,7 +31,13 @@ void* __wrap_aligned_alloc(size_t alignment, size_t bytes) {
 }
 void* __wrap__Znwm(size_t bytes) {
   if (allocations.small_ones_too && allocations.fails()) throw std::bad_alloc();
-  return __real__Znwm(bytes);
+  void* object = __real__Znwm(bytes);
+#ifdef __SANITIZE_ADDRESS__
+  // Teuchos loses an object if its reference count cannot be allocated. Only the last
+  // object before the failure is excused.
+  if (allocations.small_ones_too && allocations.countdown == 0) __lsan_ignore_object(object);
+#endif
+  return object;
 }
 }
 

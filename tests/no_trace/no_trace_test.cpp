@@ -143,7 +143,7 @@ int64_t bytes_in_use() {
 // The first rounds fill caches and MPI's free lists. Communicators and arrays are counted exactly.
 template <class Round>
 void expect_flat(int rounds, const std::string& what, const Round& round) {
-  for (int n = 0; n < 1 + rounds / 10; ++n) round(n);
+  for (int n = 0; n < 2 + rounds / 10; ++n) round(n);  // a setup and a refresh
   const int open = communicators;
   const size_t arrays = caprock::memory::usage().current;
   const int64_t bytes = bytes_in_use();
