@@ -46,7 +46,11 @@ Layout Layout::merged(Gid least) const {
            (starts()[end] - starts()[leader] < least || global_size() - starts()[end] < least)) {
       ++end;
     }
-    std::fill(&merged_starts[leader + 1], &merged_starts[end], starts()[end]);
+    // An idle neighbour takes the rows, so that successive levels do not pile up on one rank.
+    const Gid own_end = starts()[leader + 1];
+    const int owner = leader + int{own_end < starts()[end] && starts()[leader + 2] == own_end};
+    merged_starts[owner] = starts()[leader];
+    std::fill(&merged_starts[owner + 1], &merged_starts[end], starts()[end]);
   }
   return from_starts(comm_, std::move(merged_starts));
 }

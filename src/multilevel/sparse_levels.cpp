@@ -103,10 +103,10 @@ class SparseLevels final : public Levels<Real> {
   }
 
  private:
-  // Ranks are merged eight or so at a time, so that the next few levels can stay where they are.
+  // Merging more ranks at a time would save messages, but load the few that are left.
   static Layout fewer_ranks(const Layout& layout, Gid least_rows) {
     const bool enough = layout.global_size() >= least_rows * layout.active_ranks();
-    return enough ? layout : layout.merged(4 * least_rows);
+    return enough ? layout : layout.merged(2 * least_rows);
   }
 
   static void adopt(SparseLevel<Real>& level, Transfer transfer) {
