@@ -122,7 +122,7 @@ struct BelosTask {
         x{&pool, {{std::shared_ptr<void>(), task.x}}},
         r{&pool, {{std::shared_ptr<void>(), task.r}}},
         problem(rcpFromRef(task.a), rcpFromRef(x), rcpFromRef(r)),
-        silence(0),
+        silence(nullptr),
         output(Belos::Errors, rcpFromRef(silence)),
         test(task) {
     problem.setRightPrec(rcpFromRef(task.preconditioner));

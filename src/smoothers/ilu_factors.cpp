@@ -132,7 +132,7 @@ Pivots IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Ran
     const Index below_count = lower_start[s + 1] - first;
     const Index above_count = upper_start[s + 1] - upper_start[s];
     const Subdomain::Row row = rows[pattern_.order.row[s]];
-    for (Size line = 0; line < 7 * area && line < 128; line += 8)
+    for (Size line = 0; line < std::min<Size>(7 * area, 128); line += 8)
       prefetch_ahead(row.value + line, 2048);
     const double* blocks = row.value;
     double own[kRoom];

@@ -136,7 +136,7 @@ void late_destroy() {
 }  // namespace
 
 int main(int argc, char** argv) {
-  for (const auto& [name, life] : {std::pair{"without_mpi", without_mpi},
+  for (const auto& [name, life] : {std::pair{"without_mpi", &without_mpi},
                                    {"own_kokkos", own_kokkos},
                                    {"late_destroy", late_destroy}}) {
     if (argc != 2 || std::string(name) != argv[1]) continue;

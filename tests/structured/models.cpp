@@ -28,6 +28,7 @@ Builder builder_of(const Model& model, int more_rows = 0) {
 
 std::vector<Cell> cells_of(const Cell& grid) {
   std::vector<Cell> cells;
+  cells.reserve(size_t(grid[0]) * grid[1] * grid[2]);
   for (int c = 0; c < grid[0] * grid[1] * grid[2]; ++c) {
     cells.push_back({c % grid[0], c / grid[0] % grid[1], c / grid[0] / grid[1]});
   }
