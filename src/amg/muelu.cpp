@@ -37,7 +37,7 @@ class CoarsestSolve final : public SmootherBase {
  public:
   CoarsestSolve(const Problem& problem, const Comm& comm, const AnyMatrix& a) {
     GlobalCsr rows;
-    const auto count = static_cast<Index>(a.getRowMap()->getMaxLocalIndex() + 1);
+    const auto count = static_cast<Index>(trilinos::local_size(*a.getRowMap()));
     for (Index i = 0; i < count; ++i) {
       Teuchos::ArrayView<const Index> columns;
       Teuchos::ArrayView<const double> values;

@@ -13,7 +13,6 @@ class Route {
 
   Index sent() const { return static_cast<Index>(slot_.size()); }
   Index received() const { return received_; }
-  const std::vector<Link>& senders() const { return receives_; }
 
   template <class T>
   Array<T> send(const T* items, int width = 1) const {
