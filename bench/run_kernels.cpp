@@ -24,7 +24,7 @@ double gigabytes_per_second(double bytes, FunctionRef<void()> kernel) {
 double triad() {
   constexpr Index n = 16 << 20;
   Array<double> a(n, 0), b(n, 1), c(n, 2);
-  return gigabytes_per_second(24.0 * n, [&] { combine(n, 1, b.data(), 3, c.data(), a.data()); });
+  return gigabytes_per_second(24.0 * n, [&] { axpby(n, 1, b.data(), 3, c.data(), a.data()); });
 }
 
 Matrix to_matrix(const System& s, int b) {

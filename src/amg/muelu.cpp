@@ -142,7 +142,7 @@ class SmoothedAggregation final : public Preconditioner {
     cycle_->z->putScalar(0);
     cycle_->hierarchy->Iterate(*cycle_->r, *cycle_->z, 1, true);
     trilinos::copy_out(*cycle_->z->getTpetra_MultiVector(), z);
-    combine(n, scale_, z, 0, z, z);
+    axpby(n, scale_, z, 0, z, z);
   }
 
   void refresh(Refresh /*depth*/) override { build(); }

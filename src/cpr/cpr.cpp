@@ -47,10 +47,10 @@ class Cpr final : public Preconditioner {
         if (!last) system_.subtract_product(r, pressure_x_.data(), residual_.data());
       } else {
         full_stage_->apply(r, correction);
-        if (correction != z) combine(n, 1, z, 1, correction, z);
+        if (correction != z) axpby(n, 1, z, 1, correction, z);
         if (!last) {
           problem_.a.apply(correction, product_.data());
-          combine(n, 1, r, -1, product_.data(), residual_.data());
+          axpby(n, 1, r, -1, product_.data(), residual_.data());
         }
         correction = correction_.data();
       }

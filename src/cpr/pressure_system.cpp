@@ -201,7 +201,7 @@ void PressureSystem::subtract_product(const double* r, double* x, double* result
     fill(a_.unknowns(), 0.0, prolonged_.data());
     add_prolonged(x, prolonged_.data());
     a_.apply(prolonged_.data(), product_.data());
-    return combine(a_.unknowns(), 1, r, -1, product_.data(), result);
+    return axpby(a_.unknowns(), 1, r, -1, product_.data(), result);
   }
   a_.halo().fetch(x, x + a_.rows());
   for_rows(a_, [&](auto b, Range range) {

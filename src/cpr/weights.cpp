@@ -91,7 +91,7 @@ void even_out(const Matrix& a, double* weights) {
 // The residual of the pressure stage must be no larger than the system's own.
 void scale_to_one(const Matrix& a, double* weights) {
   const double largest = a.comm().max(local_max_abs(a.unknowns(), weights));
-  if (largest > 0) combine(a.unknowns(), 1 / largest, weights, 0, weights, weights);
+  if (largest > 0) axpby(a.unknowns(), 1 / largest, weights, 0, weights, weights);
 }
 
 void dynamic_row_sum(const Matrix& a, const Array<std::uint8_t>& places, double threshold,

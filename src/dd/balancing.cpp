@@ -178,7 +178,7 @@ void Balancing::apply(const double* g, double* lambda) const {
   z_transposed_.apply(g, coarse_b_.data());
   coarse_solver_->apply(coarse_b_.data(), coarse_x_.data());
   s_z_.apply(coarse_x_.data(), v);
-  combine(m, 1, g, -1, v, v);
+  axpby(m, 1, g, -1, v, v);
   solve_neumann(v, lambda);
   if (symmetric_) {
     s_z_transposed_.apply(lambda, coarse_y_.data());
@@ -186,10 +186,10 @@ void Balancing::apply(const double* g, double* lambda) const {
     interface_.multiply(lambda, p_.data(), v);
     z_transposed_.apply(v, coarse_y_.data());
   }
-  combine(faces, 1, coarse_b_.data(), -1, coarse_y_.data(), coarse_b_.data());
+  axpby(faces, 1, coarse_b_.data(), -1, coarse_y_.data(), coarse_b_.data());
   coarse_solver_->apply(coarse_b_.data(), coarse_x_.data());
   z_.apply(coarse_x_.data(), v);
-  combine(m, 1, lambda, 1, v, lambda);
+  axpby(m, 1, lambda, 1, v, lambda);
 }
 
 Work Balancing::work() const {

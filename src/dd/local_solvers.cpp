@@ -92,14 +92,14 @@ void LocalSolvers::orthomin(const Local& local, const double* b, double* x, doub
     local.a.apply(p, q);
     for (int old = std::max(0, step + 1 - directions_); old < step; ++old) {
       const double beta = local_dot(n, test_of(old), q) / squares[old % directions_];
-      combine(n, 1, p, -beta, p_of(old), p);
-      combine(n, 1, q, -beta, q_of(old), q);
+      axpby(n, 1, p, -beta, p_of(old), p);
+      axpby(n, 1, q, -beta, q_of(old), q);
     }
     const double square = squares[step % directions_] = local_dot(n, test_of(step), q);
     const double alpha = local_dot(n, test_of(step), r) / square;
     if (!std::isfinite(alpha) || alpha == 0) return;
-    combine(n, 1, x, alpha, p, x);
-    combine(n, 1, r, -alpha, q, r);
+    axpby(n, 1, x, alpha, p, x);
+    axpby(n, 1, r, -alpha, q, r);
   }
 }
 

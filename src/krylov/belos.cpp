@@ -36,7 +36,7 @@ class StopTest final : public Belos::StatusTest<double, Columns, Operator> {
     if (x_moves) Traits::MvNorm(*residual, norm);
     const auto iterate = [&](double* room) {
       if (x_moves) return task_.x;
-      combine(task_.size, 1, task_.x, 1, (*iteration->getCurrentUpdate())[0], room);
+      axpby(task_.size, 1, task_.x, 1, (*iteration->getCurrentUpdate())[0], room);
       return room;
     };
     if (task_.monitor.stop(norm[0], iterate)) return status_ = Belos::Passed;

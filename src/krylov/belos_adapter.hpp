@@ -104,8 +104,8 @@ class MultiVecTraits<double, caprock::Columns> {
   static void MvAddMv(double alpha, const MV& a, double beta, const MV& b, MV& mv) {
     for (int k = 0; k < mv.count(); ++k) {
       // A term with factor 0 may be a vector that was never set.
-      caprock::combine(mv.pool->length, alpha, alpha == 0 ? b[k] : a[k], beta,
-                       beta == 0 ? a[k] : b[k], mv[k]);
+      caprock::axpby(mv.pool->length, alpha, alpha == 0 ? b[k] : a[k], beta,
+                     beta == 0 ? a[k] : b[k], mv[k]);
     }
   }
   static void MvScale(MV& mv, double alpha) { MvAddMv(alpha, mv, 0, mv, mv); }

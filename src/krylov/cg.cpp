@@ -47,7 +47,7 @@ bool conjugate_gradients(const KrylovTask& task) {
     const Dots own = first ? Dots{local_dot(n, p, r), 0} : local_dots(n, z, r, q);
     double dots[2] = {own.zr, own.zq};
     task.comm.reduce(dots, 2, Comm::Op::sum);
-    if (!first) combine(n, 1, z, -dots[1] / pq, p, p);
+    if (!first) axpby(n, 1, z, -dots[1] / pq, p, p);
     const double last_pq = std::exchange(pq, task.comm.sum(task.a.apply_and_dot(p, q)));
     const double alpha = dots[0] / pq;
     if (!std::isfinite(alpha) || alpha == 0) return false;
@@ -58,7 +58,7 @@ bool conjugate_gradients(const KrylovTask& task) {
       return r[i] * r[i];
     })));
     task.monitor.before_step(residual);
-    combine(n, 1, x, alpha, p, x);
+    axpby(n, 1, x, alpha, p, x);
     if (task.monitor.stop(residual, [x](double* /*room*/) { return x; })) return true;
   }
 }

@@ -23,18 +23,18 @@ bool interface_conjugate_gradients(const KrylovTask& task, const Condensed& syst
     double dots[2] = {local_dot(m, z.data(), g.data()), local_dot(m, z.data(), q.data())};
     task.comm.reduce(dots, 2, Comm::Op::sum);
     if (first) first_zg = std::abs(dots[0]);
-    combine(m, 1, z.data(), -dots[1] / dq, d.data(), d.data());
+    axpby(m, 1, z.data(), -dots[1] / dq, d.data(), d.data());
     system.extend(d.data(), extension.data(), q.data());
     dq = task.comm.sum(local_dot(m, d.data(), q.data()));
     const double alpha = dq != 0 ? dots[0] / dq : 0;
     if (!std::isfinite(alpha)) return false;
-    combine(m, 1, g.data(), -alpha, q.data(), g.data());
-    combine(n, first ? 1 : 0, step.data(), alpha, extension.data(), step.data());
+    axpby(m, 1, g.data(), -alpha, q.data(), g.data());
+    axpby(n, first ? 1 : 0, step.data(), alpha, extension.data(), step.data());
     task.a.apply(step.data(), extension.data());
-    combine(n, 1, task.r, -1, extension.data(), task.r);
+    axpby(n, 1, task.r, -1, extension.data(), task.r);
     const double residual = norm(task.comm, n, task.r);
     task.monitor.before_step(residual);
-    combine(n, 1, task.x, 1, step.data(), task.x);
+    axpby(n, 1, task.x, 1, step.data(), task.x);
     if (task.monitor.stop(residual, [&](double* /*room*/) { return task.x; })) return true;
     // What is left once the interface is solved is the subdomains' own error, for a fresh start.
     if (alpha == 0 || std::abs(dots[0]) < 1e-24 * first_zg) return true;

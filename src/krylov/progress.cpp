@@ -51,13 +51,13 @@ void Progress::start_from_zero() {
 
 double Progress::measure(const double* x, double* r) const {
   a_->apply(x, r);
-  combine(n_, 1, b_, -1, r, r);
+  axpby(n_, 1, b_, -1, r, r);
   const double norm = rule_.norm(comm_, n_, r);
   return std::isnan(norm) ? HUGE_VAL : norm;
 }
 
 void Progress::measure_change(const double* x) {
-  combine(n_, 1, x, -1, previous_x_.data(), previous_x_.data());
+  axpby(n_, 1, x, -1, previous_x_.data(), previous_x_.data());
   change_ = comm_.max(local_max_abs(n_, previous_x_.data()));
   copy(n_, x, previous_x_.data());
 }
@@ -197,7 +197,7 @@ Stop Progress::apply_once(const Operator& preconditioner) {
   const Comm::Unchecked applying(comm_);
   Counted(preconditioner, applications_).apply(r_.data(), next);
   change_ = comm_.max(local_max_abs(n_, next));
-  combine(n_, 1, x_, 1, next, next);
+  axpby(n_, 1, x_, 1, next, next);
   record(measure(next, r_.data()));
   if (!std::isfinite(residual_)) {
     residual_ = measure(x_, r_.data());

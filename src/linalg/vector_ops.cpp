@@ -24,7 +24,7 @@ double local_max_abs(Index n, const double* x) {
       n, largest_of, [](double a, double b) { return std::max(a, b); }, kVectorGrain);
 }
 
-void combine(Index n, double a, const double* x, double b, const double* y, double* z) {
+void axpby(Index n, double a, const double* x, double b, const double* y, double* z) {
   for_each_index(n, [=](Index i) { z[i] = a * x[i] + b * y[i]; });
 }
 

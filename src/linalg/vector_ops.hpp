@@ -52,7 +52,7 @@ void copy(Index n, const From* x, To* y) {
 double local_dot(Index n, const double* x, const double* y);
 double local_max_abs(Index n, const double* x);
 // z = a x + b y; z may be x or y.
-void combine(Index n, double a, const double* x, double b, const double* y, double* z);
+void axpby(Index n, double a, const double* x, double b, const double* y, double* z);
 // The first value that is NaN or infinite, or `n`.
 Size first_not_finite(Size n, const double* x);
 

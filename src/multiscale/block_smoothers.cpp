@@ -42,7 +42,7 @@ class BlockSteps {
     update_residual();
     if (correction_ == nullptr) return;
     correction_->apply(r.data(), change_.data());
-    combine(a_.rows(), 1, x.data(), 1, change_.data(), x.data());
+    axpby(a_.rows(), 1, x.data(), 1, change_.data(), x.data());
     update_residual();
   }
 
@@ -54,7 +54,7 @@ class BlockSteps {
 
   void update_residual() const {
     a_.apply(x.data(), r.data());
-    combine(a_.rows(), 1, b.data(), -1, r.data(), r.data());
+    axpby(a_.rows(), 1, b.data(), -1, r.data(), r.data());
   }
 
   Work work() const {

@@ -121,10 +121,10 @@ class Coupled final : public ClassSolver {
     // The cycle wants a residual of about 1.
     const double largest = own_.comm().max(local_max_abs(own_.rows(), r_.data()));
     const double unit = largest > 1e-300 ? std::ldexp(1.0, std::ilogb(largest)) : 1;
-    combine(own_.rows(), 1 / unit, r_.data(), 0, r_.data(), r_.data());
+    axpby(own_.rows(), 1 / unit, r_.data(), 0, r_.data(), r_.data());
     cycle_->apply(r_.data(), step_.data());
-    combine(own_.rows(), unit, step_.data(), 0, step_.data(), step_.data());
-    combine(own_.rows(), 1, x_.data(), 1, step_.data(), x_.data());
+    axpby(own_.rows(), unit, step_.data(), 0, step_.data(), step_.data());
+    axpby(own_.rows(), 1, x_.data(), 1, step_.data(), x_.data());
   }
 
   // Starts from x_.

@@ -17,7 +17,7 @@ SingularSolve::SingularSolve(const Setup& setup, const StoppingRule& rule, Progr
       balanced_(Array<double>::copy_of(b, n_)) {
   compartments_.balance(balanced_.data());
   Array<double> imbalance(n_);
-  combine(n_, 1, b, -1, balanced_.data(), imbalance.data());
+  axpby(n_, 1, b, -1, balanced_.data(), imbalance.data());
   const double size = rule.norm(setup.matrix().comm(), n_, imbalance.data());
   constexpr double kRounding = 1e-14;
   if (size > target_ && size > kRounding * progress.rhs_norm()) blame(imbalance.data());

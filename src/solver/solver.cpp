@@ -14,7 +14,7 @@ double normalise(const Comm& comm, Array<double>& v) {
   const double largest = comm.max(local_max_abs(n, v.data()));
   const int exponent = largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0;
   const double factor = std::ldexp(1.0, -exponent);
-  combine(n, factor, v.data(), 0, v.data(), v.data());
+  axpby(n, factor, v.data(), 0, v.data(), v.data());
   return factor;
 }
 
