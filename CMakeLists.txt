@@ -39,6 +39,7 @@ if(CLI11_FOUND AND nlohmann_json_FOUND)
 else()
   message(STATUS "Caprock: CLI11 or nlohmann-json is missing, so the command is left out")
 endif()
+add_subdirectory(integrations)
 include(cmake/install.cmake)
 
 if(CAPROCK_BUILD_TESTS)
