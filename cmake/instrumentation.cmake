@@ -9,7 +9,7 @@ endif()
 if(CAPROCK_SANITIZE)
   # Instrumented code draws false warnings; the plain build is the one that checks them.
   set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
-               -O1 -g1 -w
+               -O1 -g1 -w -DCAPROCK_CHECK_ASSERTIONS
                # These check every pointer and double the build; ASan finds most of their faults.
                -fno-sanitize=null,alignment,vptr,pointer-overflow,object-size)
   # Each folder is compiled as one file, which more than halves the time of this build and of
