@@ -12,15 +12,7 @@ module caprock
   implicit none
   private
 
-  integer(c_int), parameter, public :: &
-    CAPROCK_OK = 0, CAPROCK_NOT_CONVERGED = 1, CAPROCK_STAGNATED = 2, CAPROCK_DIVERGED = 3, &
-    CAPROCK_BREAKDOWN = 4, CAPROCK_INCONSISTENT = 5, CAPROCK_CANCELLED = 6, &
-    CAPROCK_ERROR_ARGUMENT = -1, CAPROCK_ERROR_OPTION = -2, CAPROCK_ERROR_INDEX = -3, &
-    CAPROCK_ERROR_VALUE = -4, CAPROCK_ERROR_ORDER = -5, CAPROCK_ERROR_TOPOLOGY = -6, &
-    CAPROCK_ERROR_LIMIT = -7, CAPROCK_ERROR_MEMORY = -8, CAPROCK_ERROR_UNSUPPORTED = -9, &
-    CAPROCK_ERROR_SETUP = -10, CAPROCK_ERROR_COMMUNICATOR = -11, CAPROCK_ERROR_FILE = -12, &
-    CAPROCK_ERROR_CALLBACK = -13, CAPROCK_ERROR_INTERNAL = -14
-  integer(c_int), parameter, public :: CAPROCK_CONTINUE = 0, CAPROCK_ACCEPT = 1, CAPROCK_CANCEL = 2
+  include 'caprock_constants.inc'
 
   abstract interface
     ! z = M^-1 r on this rank's rows. Anything but 0 is a failure.

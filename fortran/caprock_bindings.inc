@@ -1,4 +1,5 @@
-! The functions of caprock.h. Arrays go by address, so that a refused one can go as NULL.
+! Written by scripts/generated from include/caprock.h. Do not edit.
+! The C functions. Arrays go by address, so that a refused one can go as NULL.
 
 interface
   type(c_ptr) function c_version() bind(c, name='caprock_version')
@@ -209,7 +210,8 @@ interface
     type(c_ptr), value, intent(in) :: solver, b, x
     integer(c_int32_t), value, intent(in) :: count
   end function
-  integer(c_int) function c_solve_transposed(solver, b, x) bind(c, name='caprock_solve_transposed')
+  integer(c_int) function c_solve_transposed(solver, b, x) &
+      bind(c, name='caprock_solve_transposed')
     import
     implicit none
     type(c_ptr), value, intent(in) :: solver, b, x
@@ -238,7 +240,8 @@ interface
     type(c_ptr), value, intent(in) :: solver, context
     type(c_funptr), value, intent(in) :: function
   end function
-  integer(c_int) function c_set_logger(solver, function, context) bind(c, name='caprock_set_logger')
+  integer(c_int) function c_set_logger(solver, function, context) &
+      bind(c, name='caprock_set_logger')
     import
     implicit none
     type(c_ptr), value, intent(in) :: solver, context

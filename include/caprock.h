@@ -110,15 +110,15 @@ int caprock_set_triplets64(caprock_solver* solver, int64_t rows, int32_t block_s
                            const double* values);
 
 /* The matrix as a stencil on this rank's box of cells, from lower[3] to upper[3] inclusive, in i, j
- * and k from any origin. An upper index below the lower one makes the box empty.
+ * and k from any origin; this also sets the cells' i, j and k. If upper < lower, the box is empty.
  *   padding       NULL, or the 3 widths of the halo on both sides of the box. Every array (active,
  *                 coefficients, b, x) covers the padded box, i fastest.
  *   offsets       di, dj, dk of each point, from -1 to 1. NULL stands for 5 or 7 points in the
- * order centre, -i, +i, -j, +j, -k, +k, or for 9 or 27 points with i fastest. coefficients  one
- * array for each point; cell n's value is coefficients[point][n * stride]. active        NULL, or 0
- * in each cell that is inactive. Whatever lies in padding or in inactive cells, or points at a cell
- * that is inactive or in no box, is neither read nor written. With triangle=lower or upper, give
- * the centre and half the points. This call also sets the cells' i, j and k. */
+ *                 order centre, -i, +i, -j, +j, -k, +k, or for 9 or 27 points with i fastest.
+ *   coefficients  one array for each point; cell n's value is coefficients[point][n * stride].
+ *   active        NULL, or 0 in each cell that is inactive.
+ * What lies in padding or in inactive cells, or points at a cell that is inactive or in no box, is
+ * neither read nor written. With triangle=lower or upper, give the centre and half the points. */
 int caprock_set_stencil(caprock_solver* solver, const int32_t* lower, const int32_t* upper,
                         const int32_t* padding, int32_t points, const int32_t* offsets,
                         const double* const* coefficients, int32_t stride, const int32_t* active);

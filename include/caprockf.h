@@ -1,6 +1,7 @@
 ! Caprock for FORTRAN 77: INCLUDE 'caprockf.h' for these names. The
 ! subroutines are external, and docs/reference.md lists them. This file
 ! suits both fixed and free form.
+! Written by scripts/generated from include/caprock.h. Do not edit.
       INTEGER CAPROCK_OK
       PARAMETER (CAPROCK_OK = 0)
       INTEGER CAPROCK_NOT_CONVERGED

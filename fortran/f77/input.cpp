@@ -58,16 +58,6 @@ void caprock_set_matrix_float_(const Integer* handle, const Integer* rows,
   call.put_matrix(status, n, b, ierr);
 }
 
-void caprock_update_values_(const Integer* handle, const double* values, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_update_values(call.solver(), values), ierr);
-}
-
-void caprock_update_values_float_(const Integer* handle, const float* values, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_update_values_float(call.solver(), values), ierr);
-}
-
 void caprock_set_triplets_(const Integer* handle, const Integer* rows, const Integer* block_size,
                            const Integer* base, const Integer* entries, const Integer* row,
                            const Integer* column, const double* values, Integer* ierr) {
@@ -96,24 +86,6 @@ void caprock_set_elements_(const Integer* handle, const Integer* rows, const Int
   call.put_matrix(status, call.get(rows), 1, ierr);
 }
 
-void caprock_sum_from_elements_(const Integer* handle, const double* parts, double* vector,
-                                Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_sum_from_elements(call.solver(), parts, vector), ierr);
-}
-
-void caprock_copy_to_elements_(const Integer* handle, const double* vector, double* parts,
-                               Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_copy_to_elements(call.solver(), vector, parts), ierr);
-}
-
-void caprock_set_grid_(const Integer* handle, const Integer* nx, const Integer* ny,
-                       const Integer* nz, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_set_grid(call.solver(), call.get32(nx), call.get32(ny), call.get32(nz)), ierr);
-}
-
 // Here and below, no more is copied than the matrix has rows: the library refuses a larger count.
 void caprock_set_cell_ijk_(const Integer* handle, const Integer* cells, const Integer* ijk,
                            Integer* ierr) {
@@ -139,15 +111,6 @@ void caprock_set_row_labels_(const Integer* handle, const char* name, const Inte
   const std::int32_t w = call.get32(width);
   const auto* wide = call.array<std::int64_t>(labels, times(std::min(n, call.host().rows), w));
   call.put(caprock_set_row_labels(call.solver(), call.text(name, length), n, w, wide), ierr);
-}
-
-void caprock_set_row_values_(const Integer* handle, const char* name, const Integer* rows,
-                             const Integer* width, const double* values, Integer* ierr,
-                             Length length) {
-  Call call(handle);
-  call.put(caprock_set_row_values(call.solver(), call.text(name, length), call.get(rows),
-                                  call.get32(width), values),
-           ierr);
 }
 
 }  // extern "C"

@@ -46,28 +46,6 @@ void caprock_create_mpi_i8_(const Integer* comm, Integer* handle, Integer* ierr)
 
 void caprock_destroy_(Integer* handle, Integer* ierr) { close(handle, ierr); }
 
-void caprock_set_options_(const Integer* handle, const char* text, Integer* ierr, Length length) {
-  Call call(handle);
-  call.put(caprock_set_options(call.solver(), call.text(text, length)), ierr);
-}
-
-void caprock_set_number_(const Integer* handle, const char* option, const double* value,
-                         Integer* ierr, Length length) {
-  Call call(handle);
-  call.put(caprock_set_number(call.solver(), call.text(option, length), *value), ierr);
-}
-
-void caprock_read_options_(const Integer* handle, const char* path, Integer* ierr, Length length) {
-  Call call(handle);
-  call.put(caprock_read_options(call.solver(), call.text(path, length)), ierr);
-}
-
-void caprock_get_number_(const Integer* handle, const char* name, double* value, Integer* ierr,
-                         Length length) {
-  Call call(handle);
-  call.put(caprock_get_number(call.solver(), call.text(name, length), value), ierr);
-}
-
 void caprock_get_numbers_(const Integer* handle, const char* name, const Integer* capacity,
                           double* values, Integer* count, Integer* ierr, Length length) {
   Call call(handle);

@@ -52,43 +52,6 @@ void relay_logger(void* context, const char* line) {
 
 extern "C" {
 
-void caprock_setup_(const Integer* handle, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_setup(call.solver()), ierr);
-}
-
-void caprock_solve_(const Integer* handle, const double* b, double* x, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_solve(call.solver(), b, x), ierr);
-}
-
-void caprock_solve_float_(const Integer* handle, const float* b, float* x, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_solve_float(call.solver(), b, x), ierr);
-}
-
-void caprock_solve_many_(const Integer* handle, const Integer* count, const double* b, double* x,
-                         Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_solve_many(call.solver(), call.get32(count), b, x), ierr);
-}
-
-void caprock_solve_transposed_(const Integer* handle, const double* b, double* x, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_solve_transposed(call.solver(), b, x), ierr);
-}
-
-void caprock_apply_(const Integer* handle, const double* r, double* z, Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_apply(call.solver(), r, z), ierr);
-}
-
-void caprock_fluxes_(const Integer* handle, const double* b, const double* x, double* flux,
-                     Integer* ierr) {
-  const Call call(handle);
-  call.put(caprock_fluxes(call.solver(), b, x, flux), ierr);
-}
-
 void caprock_set_preconditioner_(const Integer* handle, Preconditioner subroutine, Integer* ierr) {
   const Call call(handle);
   const int status = caprock_set_preconditioner(call.solver(), relay_preconditioner, &call.host());

@@ -7,7 +7,6 @@ import unittest
 from pathlib import Path
 
 import caprock
-from caprock._library import PROTOTYPES
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -90,11 +89,6 @@ class Fortran(unittest.TestCase):
 
 
 class Python(unittest.TestCase):
-    def test_prototypes_are_those_of_the_header(self):
-        for name, prototype in PROTOTYPES.items():
-            result, arguments = FUNCTIONS[name]
-            self.assertEqual(prototype, f"{letter(result)}:{''.join(map(letter, arguments))}", name)
-
     def test_every_function_has_a_twin(self):
         within = {"create", "create_fcomm", "destroy", "option_info", "message", "solve_many"}
         offered = {*dir(caprock), *dir(caprock.Solver), *within, "get_matrix_size"}

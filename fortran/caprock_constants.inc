@@ -1,0 +1,25 @@
+! Written by scripts/generated from include/caprock.h. Do not edit.
+integer(c_int), parameter, public :: CAPROCK_OK = 0
+integer(c_int), parameter, public :: CAPROCK_NOT_CONVERGED = 1
+integer(c_int), parameter, public :: CAPROCK_STAGNATED = 2
+integer(c_int), parameter, public :: CAPROCK_DIVERGED = 3
+integer(c_int), parameter, public :: CAPROCK_BREAKDOWN = 4
+integer(c_int), parameter, public :: CAPROCK_INCONSISTENT = 5
+integer(c_int), parameter, public :: CAPROCK_CANCELLED = 6
+integer(c_int), parameter, public :: CAPROCK_ERROR_ARGUMENT = -1
+integer(c_int), parameter, public :: CAPROCK_ERROR_OPTION = -2
+integer(c_int), parameter, public :: CAPROCK_ERROR_INDEX = -3
+integer(c_int), parameter, public :: CAPROCK_ERROR_VALUE = -4
+integer(c_int), parameter, public :: CAPROCK_ERROR_ORDER = -5
+integer(c_int), parameter, public :: CAPROCK_ERROR_TOPOLOGY = -6
+integer(c_int), parameter, public :: CAPROCK_ERROR_LIMIT = -7
+integer(c_int), parameter, public :: CAPROCK_ERROR_MEMORY = -8
+integer(c_int), parameter, public :: CAPROCK_ERROR_UNSUPPORTED = -9
+integer(c_int), parameter, public :: CAPROCK_ERROR_SETUP = -10
+integer(c_int), parameter, public :: CAPROCK_ERROR_COMMUNICATOR = -11
+integer(c_int), parameter, public :: CAPROCK_ERROR_FILE = -12
+integer(c_int), parameter, public :: CAPROCK_ERROR_CALLBACK = -13
+integer(c_int), parameter, public :: CAPROCK_ERROR_INTERNAL = -14
+integer(c_int), parameter, public :: CAPROCK_CONTINUE = 0
+integer(c_int), parameter, public :: CAPROCK_ACCEPT = 1
+integer(c_int), parameter, public :: CAPROCK_CANCEL = 2
