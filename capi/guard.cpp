@@ -17,7 +17,7 @@ class BusyScope {
   caprock_solver& handle_;
 };
 
-// For a catch block.
+// For a catch block: keeps the exception's message in the handle, and returns its status.
 int record_failure(const caprock_solver& handle) noexcept {
   try {
     const Error error = current_error();
@@ -47,7 +47,7 @@ int guard_status(caprock_solver* handle, FunctionRef<int(Solver&)> work) noexcep
       const ThreadCountScope threads(solver.threads());
       status = work(solver);
     });
-    if (status == CAPROCK_OK) handle->message.clear();  // of a call that a callback made
+    if (status == CAPROCK_OK) handle->message.clear();  // a callback's own call may have set it
     return status;
   } catch (...) {
     return record_failure(*handle);

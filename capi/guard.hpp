@@ -18,7 +18,9 @@ struct caprock_solver {
 
 namespace caprock {
 
-// `work` returns a status of 0 or above, and sets the handle's message for a positive one.
+// Each runs `work` on the solver of `handle`, which may be null, and turns an exception into a
+// negative status and the handle's message. Here `work` returns a status of 0 or above, and sets
+// the message itself for a positive one.
 int guard_status(caprock_solver* handle, FunctionRef<int(Solver&)> work) noexcept;
 int guard(caprock_solver* handle, FunctionRef<void(Solver&)> work) noexcept;
 // For the calls that are not collective.

@@ -48,7 +48,8 @@ int caprock_create_fcomm(int comm, caprock_solver** solver) {
 
 int caprock_destroy(caprock_solver* solver) {
   const QuietFloatingPoint quiet;
-  if (solver != nullptr && solver->busy) return guard(solver, [](Solver&) {});  // is refused
+  // A callback may not destroy the solver that called it. The guard words the refusal.
+  if (solver != nullptr && solver->busy) return guard(solver, [](Solver&) {});
   delete solver;
   memory::trim();
   return CAPROCK_OK;

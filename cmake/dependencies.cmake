@@ -1,4 +1,15 @@
 set(MPI_CXX_SKIP_MPICXX ON)
+# Debian's Trilinos is built with Open MPI, but where MPICH is installed too, mpicc may be either.
+# A user who names an MPI or a Trilinos, or who has another mpicc first in the path, has chosen.
+file(GLOB caprock_debian_trilinos /usr/lib/*/libtrilinos_teuchoscomm.so)
+if(caprock_debian_trilinos AND EXISTS /usr/bin/mpicc.openmpi AND EXISTS /usr/bin/mpicc.mpich
+   AND "${MPI_EXECUTABLE_SUFFIX}${MPI_HOME}$ENV{MPI_HOME}${MPI_C_COMPILER}${MPI_CXX_COMPILER}" STREQUAL ""
+   AND "${Trilinos_DIR}${Trilinos_ROOT}$ENV{Trilinos_ROOT}" STREQUAL "")
+  find_program(caprock_default_mpicc mpicc NO_CACHE)
+  if(caprock_default_mpicc STREQUAL /usr/bin/mpicc)
+    set(MPI_EXECUTABLE_SUFFIX .openmpi)
+  endif()
+endif()
 if(CAPROCK_BUILD_TESTS OR CAPROCK_BUILD_DEMO)
   find_package(MPI REQUIRED COMPONENTS C CXX Fortran)
 else()
@@ -25,4 +36,5 @@ else()
   target_link_libraries(caprock_dependencies INTERFACE ${Trilinos_LIBRARIES}
                                                        ${Trilinos_TPL_LIBRARIES})
 endif()
-target_link_libraries(caprock_dependencies INTERFACE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB)
+target_link_libraries(caprock_dependencies INTERFACE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB
+                                                     ${CMAKE_DL_LIBS})

@@ -1,24 +1,17 @@
 #include "base/comm.hpp"
 
 #include <mpi.h>
-#include <sched.h>
 
 #include <climits>
-#include <thread>
+
+#include "base/cores.hpp"
+#include "base/mpi_library.hpp"
 
 namespace caprock {
 namespace {
 
 constexpr int kExchangeTag = 1;
 constexpr Size kLongestMessage = Size{1} << 30;  // MPI counts bytes in an int
-
-bool mpi_is_running() {
-  int started = 0;
-  int finished = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&finished);
-  return started != 0 && finished == 0;
-}
 
 void check(int code) {
   if (code == MPI_SUCCESS) return;
@@ -34,25 +27,44 @@ MPI_Op mpi_op(Comm::Op op) {
   return op == Comm::Op::min ? MPI_MIN : MPI_MAX;
 }
 
+// MPI aborts on a handle that is no communicator, so this looks at it first.
+bool is_communicator(int fortran_handle) {
+#ifdef MPICH_VERSION
+  // In MPICH and its descendants (Intel MPI, Cray MPICH, MVAPICH), a handle is a set of bit fields,
+  // and is negative for most communicators that the host has made. Bits 26 to 29 give the kind of
+  // object, and the top two are zero only in a null handle.
+  if constexpr (std::is_integral_v<MPI_Comm>) {
+    const auto kind = [](int handle) { return static_cast<unsigned>(handle) >> 26 & 15; };
+    return kind(fortran_handle) == kind(MPI_Comm_c2f(MPI_COMM_WORLD)) &&
+           static_cast<unsigned>(fortran_handle) >> 30 != 0;
+  }
+#endif
+  // Open MPI looks the handle up in a table, and gives a null pointer for one that is not in it.
+  MPI_Comm comm = MPI_Comm_f2c(fortran_handle);
+  return comm != MPI_COMM_NULL && comm != MPI_Comm{};
+}
+
 // This rank's cores, and no more than an equal share of those that its node's ranks have in all.
 int share_of_cores(MPI_Comm comm) {
-  cpu_set_t cores;
-  CPU_ZERO(&cores);
-  if (sched_getaffinity(0, sizeof cores, &cores) != 0) {
-    for (unsigned core = 0; core < std::thread::hardware_concurrency(); ++core) {
-      CPU_SET(core, &cores);
-    }
-  }
+  static const int quota = cpu_quota("");
+  cpu_set_t cores = team_affinity();
   const int own = CPU_COUNT(&cores);
-  int neighbours = 1;
+  int ranks_on_node = 1;
   if (comm != MPI_COMM_NULL) {
     MPI_Comm node = MPI_COMM_NULL;
     check(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-    MPI_Comm_size(node, &neighbours);
+    MPI_Comm_size(node, &ranks_on_node);
     MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, node);
     MPI_Comm_free(&node);
   }
-  return std::max(1, std::min(own, CPU_COUNT(&cores) / neighbours));
+  return std::max(1, std::min(own, std::min(CPU_COUNT(&cores), quota) / ranks_on_node));
+}
+
+// MPI_THREAD_SINGLE, which plain MPI_Init gives, is the host's promise to MPI of no other threads.
+bool mpi_allows_threads() {
+  int level = MPI_THREAD_FUNNELED;
+  if (mpi_is_running()) MPI_Query_thread(&level);
+  return level != MPI_THREAD_SINGLE;
 }
 
 }  // namespace
@@ -60,7 +72,7 @@ int share_of_cores(MPI_Comm comm) {
 struct Comm::State {
   MPI_Comm comm = MPI_COMM_NULL;
   int cores = 0;
-  int unchecked = 0;
+  int unchecked = 0;  // the number of open Unchecked scopes
   Traffic traffic;
   std::vector<MPI_Request> requests;
 
@@ -68,13 +80,14 @@ struct Comm::State {
     if (comm != MPI_COMM_NULL && mpi_is_running()) MPI_Comm_free(&comm);
   }
 
-  // The lowest rank that has failed, or INT_MAX.
+  // The lowest rank that has failed, or INT_MAX. `own` is this rank if it has, and else INT_MAX.
   int first_failed(int own) {
     ++traffic.reductions;
     check(MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_INT, MPI_MIN, comm));
     return own;
   }
 
+  // Broadcasts the error of `rank`. `own` is null on the ranks that have none.
   Error error_of(int rank, const Error* own) const {
     struct {
       int status;
@@ -92,13 +105,15 @@ struct Comm::State {
 Comm::Comm() : state_(std::make_shared<State>()) {}
 
 Comm Comm::duplicate(int fortran_handle) {
+  require_matching_mpi();
   if (!mpi_is_running()) {
-    fail(CAPROCK_ERROR_COMMUNICATOR, "MPI is not running: call MPI_Init first, or caprock_create");
+    fail(CAPROCK_ERROR_COMMUNICATOR, "MPI is not running: call MPI_Init first, or caprock_create. ",
+         "Caprock's MPI is ", mpi_library_name());
   }
-  MPI_Comm given = fortran_handle < 0 ? MPI_COMM_NULL : MPI_Comm_f2c(fortran_handle);
-  if (given == MPI_COMM_NULL || given == MPI_Comm{}) {
+  if (!is_communicator(fortran_handle)) {
     fail(CAPROCK_ERROR_COMMUNICATOR, "handle ", fortran_handle, " is null or not a communicator");
   }
+  MPI_Comm given = MPI_Comm_f2c(fortran_handle);
   int inter = 0;
   MPI_Comm_test_inter(given, &inter);
   if (inter != 0) fail(CAPROCK_ERROR_COMMUNICATOR, "an intercommunicator cannot hold a matrix");
@@ -118,7 +133,7 @@ const Traffic& Comm::traffic() const { return state_->traffic; }
 
 int Comm::cores_per_rank() const {
   if (state_->cores == 0) state_->cores = share_of_cores(MPI_COMM_NULL);
-  return state_->cores;
+  return mpi_allows_threads() ? state_->cores : 1;
 }
 
 void Comm::checkpoint() const {

@@ -1,9 +1,14 @@
-// The ranks of one solver. Without MPI it is a single rank, and no MPI function is ever called.
+// The ranks of one solver. Without MPI it is a single rank, and MPI need not be running.
 //
-// Errors never hang: every communication starts with a checkpoint, and a rank that has thrown meets
-// the others at their next one. So any code may throw on one rank alone, provided that all ranks
-// make the same calls on Comm and Halo in the same order. Iterations skip the checkpoints
-// (Comm::Unchecked), and so must not throw.
+// An error on one rank must not leave the others waiting for its messages. So every communication
+// starts with a checkpoint: a reduction in which each rank says whether it has failed. A rank that
+// has thrown joins the others' next checkpoint from its catch block, and all then throw its error.
+// Any code may therefore throw on one rank alone, provided that all ranks make the same calls on
+// Comm and Halo in the same order. Iterations skip the checkpoints (Comm::Unchecked), and so must
+// not throw.
+//
+// Copies of a Comm share one MPI communicator, which the last of them frees. All buffers belong to
+// the caller.
 #pragma once
 
 #include <memory>
@@ -34,7 +39,7 @@ class Comm {
   enum class Op { sum, min, max };
 
   Comm();  // this process alone
-  // A duplicate of the communicator with this Fortran handle.
+  // Collective. A duplicate of the host's communicator, given as its Fortran handle.
   static Comm duplicate(int fortran_handle);
 
   int rank() const { return rank_; }
@@ -42,17 +47,20 @@ class Comm {
   bool uses_mpi() const;
   bool usable() const;  // false after MPI_Finalize
   int fortran_handle() const;
-  // Cores that this rank may use without oversubscribing its node.
+  // The cores that this rank's threads may use without oversubscribing its node or its CPU quota;
+  // 1 if MPI runs at the level MPI_THREAD_SINGLE.
   int cores_per_rank() const;
   const Traffic& traffic() const;
 
   // Throws the lowest failing rank's error on every rank, if any rank has one.
   void checkpoint() const;
-  // For a catch block: meets the other ranks unless that has happened; returns the common error.
+  // For a catch block. Joins the other ranks' next checkpoint, unless `own` came out of one, and
+  // returns the error that all ranks now share.
   Error agree(const Error& own) const;
   // Runs `work`; if it throws on any rank, every rank throws the same agreed Error, and may go on.
   void together(FunctionRef<void()> work) const;
 
+  // While it lives, communication skips the checkpoints, which saves a reduction each time.
   class Unchecked {
    public:
     explicit Unchecked(const Comm& comm);
@@ -64,6 +72,7 @@ class Comm {
     const Comm& comm_;
   };
 
+  // MPI_Allreduce, in place.
   void reduce(double* values, int count, Op op) const;
   void reduce(Gid* values, int count, Op op) const;
   template <class T>
@@ -90,7 +99,7 @@ class Comm {
 
   void broadcast(void* data, Size bytes, int root) const;
   void broadcast(std::string& text, int root) const;
-  // One value from each rank.
+  // MPI_Allgather: one value from each rank, on every rank.
   template <class T>
   std::vector<T> gather(const T& value) const {
     std::vector<T> values(size_);
@@ -98,7 +107,9 @@ class Comm {
     return values;
   }
 
-  // Neighbour exchange of items of `item_bytes` each; one at a time may be under way.
+  // Starts a neighbour exchange of items of `item_bytes` each. `sends` are runs of `outgoing`, and
+  // `receives` are runs of `incoming`. Both buffers must stay untouched until finish_exchange(),
+  // and only one exchange may be under way.
   void start_exchange(const std::vector<Link>& sends, const void* outgoing,
                       const std::vector<Link>& receives, void* incoming, Size item_bytes) const;
   void finish_exchange() const;

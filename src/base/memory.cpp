@@ -1,5 +1,6 @@
 #include "base/memory.hpp"
 
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -8,12 +9,13 @@
 #include <mutex>
 #include <vector>
 
+#include "base/assert.hpp"
 #include "base/error.hpp"
 
 namespace caprock::memory {
 namespace {
 
-constexpr Size kLine = 64;
+constexpr Size kCacheLine = 64;
 constexpr Size kHugePage = Size{2} << 20;
 #ifdef __SANITIZE_ADDRESS__
 constexpr Size kSmallestPooled = ~Size{0};  // the sanitizer has to see every block
@@ -33,23 +35,37 @@ char* next_huge_page(char* address) {
   return address + (kHugePage - reinterpret_cast<std::uintptr_t>(address) % kHugePage) % kHugePage;
 }
 
-// First fit by address, so that pages already touched are used before fresh ones.
+// The lower of `ulimit -v` and `ulimit -d`, in bytes; RLIM_INFINITY if neither is set.
+rlim_t memory_limit() {
+  rlim_t lowest = RLIM_INFINITY;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) == 0) lowest = std::min(lowest, limit.rlim_cur);
+  }
+  return lowest;
+}
+
+// A range of reserved addresses, from which blocks are cut by first fit, so that pages that were
+// already touched are used before fresh ones. It becomes writable only as far as it is used: the
+// system charges writable pages to `ulimit -d`, and to a node that does not overcommit.
 class Region {
  public:
-  explicit Region(Span mapped) : mapped_(mapped) {
-    char* begin = next_huge_page(mapped.begin);
-    free_.push_back({begin, static_cast<Size>(mapped.end() - begin)});
+  explicit Region(Span mapped) : mapped_(mapped), writable_end_(next_huge_page(mapped.begin)) {
+    free_.push_back({writable_end_, static_cast<Size>(mapped.end() - writable_end_)});
   }
+  Size bytes() const { return mapped_.bytes; }
   bool holds(const void* block) const { return block >= mapped_.begin && block < mapped_.end(); }
   bool unused() const { return blocks_ == 0; }
   void unmap() const { munmap(mapped_.begin, mapped_.bytes); }
 
-  void* take(Size bytes) {
-    // There is at most one gap more than there are blocks: giving back then never allocates.
+  // Null if there is no room.
+  void* allocate(Size bytes) {
+    // release() must not allocate, so the free list has room for a gap beside every block.
     if (free_.capacity() < blocks_ + 3) free_.reserve(2 * blocks_ + 16);
     for (auto span = free_.begin(); span != free_.end(); ++span) {
       if (span->bytes < bytes) continue;
       char* block = span->begin;
+      if (!make_writable_to(block + bytes)) return nullptr;
       *span = {block + bytes, span->bytes - bytes};
       if (span->bytes == 0) free_.erase(span);
       ++blocks_;
@@ -58,7 +74,9 @@ class Region {
     return nullptr;
   }
 
-  void give_back(Span span, bool whole_block) {
+  // Adds a block, or only its tail, to the free list, merged with its free neighbours.
+  void release(Span span, bool whole_block) {
+    CAPROCK_ASSERT(blocks_ > 0 && holds(span.begin));
     blocks_ -= whole_block ? 1 : 0;
     auto at = std::find_if(free_.begin(), free_.end(),
                            [&](const Span& other) { return other.begin > span.begin; });
@@ -82,7 +100,16 @@ class Region {
   }
 
  private:
+  bool make_writable_to(char* end) {
+    if (end <= writable_end_) return true;
+    end = std::min(next_huge_page(end), mapped_.end());
+    if (mprotect(writable_end_, end - writable_end_, PROT_READ | PROT_WRITE) != 0) return false;
+    writable_end_ = end;
+    return true;
+  }
+
   Span mapped_;
+  char* writable_end_;
   std::vector<Span> free_;
   Size blocks_ = 0;
 };
@@ -92,30 +119,57 @@ struct Heap {
   std::vector<Region> regions;
   Usage usage;
 
+  rlim_t limit = RLIM_INFINITY;  // memory_limit() when the heap last grew
+
   Region& region_of(const void* block) {
-    return *std::find_if(regions.begin(), regions.end(),
-                         [&](const Region& region) { return region.holds(block); });
+    const auto region = std::find_if(regions.begin(), regions.end(),
+                                     [&](const Region& each) { return each.holds(block); });
+    CAPROCK_ASSERT(region != regions.end());
+    return *region;
   }
 
-  void* take(Size bytes) {
-    for (Region& region : regions) {
-      if (void* block = region.take(bytes)) return block;
+  void unmap_unused_regions() {
+    for (auto region = regions.begin(); region != regions.end();) {
+      const bool unused = region->unused();
+      if (unused) region->unmap();
+      region = unused ? regions.erase(region) : region + 1;
     }
-    // Address space is free unless it is limited; under a limit, leave it to the host.
-    rlimit limit{};
-    const bool limited = getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY;
-    const Size least = round_up(bytes, kHugePage) + kHugePage;
-    for (const Size size : {std::max(least, Size{limited ? 16U : 1024U} << 20), least}) {
-      // Only the spare room of a region goes unreserved: an absurd request must fail here.
-      const int flags = MAP_PRIVATE | MAP_ANONYMOUS | (size > least ? MAP_NORESERVE : 0);
-      void* mapped = mmap(nullptr, size, PROT_READ | PROT_WRITE, flags, -1, 0);
-      if (mapped == MAP_FAILED) continue;  // NOLINT(performance-no-int-to-ptr)
+  }
+
+  // Whether the heap holds so much of a limit that the host may miss what it keeps for reuse.
+  bool crowds_the_host() const {
+    Size mapped = 0;
+    for (const Region& region : regions) mapped += region.bytes();
+    return mapped > limit / 4;
+  }
+
+  // A block from a new region of `size` bytes, or null.
+  void* allocate_in_new_region(Size bytes, Size size, int flags) {
+    regions.reserve(regions.size() + 1);
+    void* mapped = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
+    if (mapped == MAP_FAILED) return nullptr;  // NOLINT(performance-no-int-to-ptr)
 #ifdef MADV_HUGEPAGE
-      madvise(mapped, size, MADV_HUGEPAGE);
+    madvise(mapped, size, MADV_HUGEPAGE);
 #endif
-      return regions.emplace_back(Span{static_cast<char*>(mapped), size}).take(bytes);
+    return regions.emplace_back(Span{static_cast<char*>(mapped), size}).allocate(bytes);
+  }
+
+  void* allocate(Size bytes) {
+    for (Region& region : regions) {
+      if (void* block = region.allocate(bytes)) return block;
     }
-    return nullptr;
+    // Under a limit the regions are small, so that they fall empty and can go back to the host.
+    limit = memory_limit();
+    const Size usual = Size{limit == RLIM_INFINITY ? 1024U : 16U} << 20;
+    const Size least = round_up(bytes, kHugePage) + kHugePage;
+    if (least < usual) {
+      if (void* block = allocate_in_new_region(bytes, usual, MAP_NORESERVE)) return block;
+    }
+    // Without MAP_NORESERVE, so that the system refuses a request that it could never meet.
+    if (limit != RLIM_INFINITY) unmap_unused_regions();
+    void* block = allocate_in_new_region(bytes, least, 0);
+    if (block == nullptr) unmap_unused_regions();
+    return block;
   }
 };
 
@@ -125,15 +179,21 @@ Heap& heap() {
   return instance;
 }
 
+// A fork waits for the mutex, so that the child does not inherit a heap that is half changed.
+[[gnu::constructor]] void watch_heap_for_forks() {
+  const auto unlock = [] { heap().mutex.unlock(); };
+  pthread_atfork([] { heap().mutex.lock(); }, unlock, unlock);
+}
+
 }  // namespace
 
 void* allocate(Size bytes) {
   Heap& h = heap();
   void* block = nullptr;
   if (bytes < (Size{1} << 56)) {
-    const Size rounded = round_up(bytes, kLine);
+    const Size rounded = round_up(bytes, kCacheLine);
     const std::lock_guard lock(h.mutex);
-    block = bytes < kSmallestPooled ? std::aligned_alloc(kLine, rounded) : h.take(rounded);
+    block = bytes < kSmallestPooled ? std::aligned_alloc(kCacheLine, rounded) : h.allocate(rounded);
     if (block != nullptr) h.usage.peak = std::max(h.usage.peak, h.usage.current += rounded);
   }
   if (block == nullptr) {
@@ -146,31 +206,30 @@ void release(void* block, Size bytes) noexcept {
   if (block == nullptr) return;
   Heap& h = heap();
   const std::lock_guard lock(h.mutex);
-  h.usage.current -= round_up(bytes, kLine);
+  h.usage.current -= round_up(bytes, kCacheLine);
   if (bytes < kSmallestPooled) return std::free(block);
-  h.region_of(block).give_back({static_cast<char*>(block), round_up(bytes, kLine)}, true);
+  Region& region = h.region_of(block);
+  region.release({static_cast<char*>(block), round_up(bytes, kCacheLine)}, true);
+  if (region.unused() && h.crowds_the_host()) h.unmap_unused_regions();
 }
 
 Size shrink(void* block, Size bytes, Size wanted) noexcept {
   if (bytes < kSmallestPooled) return bytes;
-  const Size kept = round_up(std::max(wanted, kSmallestPooled), kLine);
-  const Size held = round_up(bytes, kLine);
+  const Size kept = round_up(std::max(wanted, kSmallestPooled), kCacheLine);
+  const Size held = round_up(bytes, kCacheLine);
   if (kept >= held) return bytes;
   Heap& h = heap();
   const std::lock_guard lock(h.mutex);
   h.usage.current -= held - kept;
-  h.region_of(block).give_back({static_cast<char*>(block) + kept, held - kept}, false);
+  h.region_of(block).release({static_cast<char*>(block) + kept, held - kept}, false);
   return kept;
 }
 
 void trim() noexcept {
   Heap& h = heap();
   const std::lock_guard lock(h.mutex);
-  for (const Region& region : h.regions)
-    region.unused() ? region.unmap() : region.drop_free_pages();
-  h.regions.erase(std::remove_if(h.regions.begin(), h.regions.end(),
-                                 [](const Region& region) { return region.unused(); }),
-                  h.regions.end());
+  h.unmap_unused_regions();
+  for (const Region& region : h.regions) region.drop_free_pages();
 }
 
 Usage usage() {

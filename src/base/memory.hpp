@@ -6,9 +6,11 @@
 
 namespace caprock::memory {
 
-void* allocate(Size bytes);  // aligned to 64 bytes; throws CAPROCK_ERROR_MEMORY
+void* allocate(Size bytes);  // aligned to 64 bytes, not zeroed; throws CAPROCK_ERROR_MEMORY
+// `bytes` is the size that allocate() was given, or that shrink() last returned.
 void release(void* block, Size bytes) noexcept;
-// Gives back the tail of a block where it can; returns the size that the block now has.
+// Frees the tail of a block of `bytes`, past the first `wanted`, where it can. The block does not
+// move. Returns the size that it now has.
 Size shrink(void* block, Size bytes, Size wanted) noexcept;
 // Returns unused pages to the system.
 void trim() noexcept;

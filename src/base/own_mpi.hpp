@@ -4,8 +4,9 @@
 
 namespace caprock {
 
-// `comm` itself if it uses MPI. Otherwise this process alone under MPI, for the packages that
-// cannot run without it: MPI is started if the host has not done so, and finalised at exit.
+// For MueLu and Zoltan2, which cannot run without MPI. Returns `comm` itself if it uses MPI, and
+// else a duplicate of MPI_COMM_SELF. If the host has not started MPI, it is started for this
+// process alone, even under a launcher, and finalised at exit.
 Comm with_mpi(const Comm& comm);
 
 }  // namespace caprock

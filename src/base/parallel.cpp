@@ -1,5 +1,11 @@
 #include "base/parallel.hpp"
 
+#include <pthread.h>
+#include <sys/mman.h>
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#endif
+
 #include <cstdlib>
 #include <cstring>
 #include <exception>
@@ -8,8 +14,50 @@
 
 namespace caprock {
 namespace {
+
 thread_local int current_threads = 1;
+thread_local int last_team_size = 1;
+
+// OpenMP keeps a pool of workers for each thread that has started a team. A forked child inherits
+// the pool's bookkeeping but not the workers, and GCC's runtime would wait for them for ever. The
+// pool may be the host's, so any thread that the process has had counts.
+thread_local bool had_threads_at_fork = false;
+thread_local bool pool_is_lost = false;
+
+void note_threads_before_fork() {
+#if __has_include(<sys/single_threaded.h>)
+  had_threads_at_fork = __libc_single_threaded == 0;
+#else
+  had_threads_at_fork = true;
+#endif
 }
+
+[[gnu::constructor]] void watch_pool_for_forks() {
+  pthread_atfork(note_threads_before_fork, nullptr, [] { pool_is_lost |= had_threads_at_fork; });
+}
+
+// OpenMP ends the process if it cannot start a thread, as when `ulimit -d` or `ulimit -v` leaves no
+// room for the stack.
+bool stacks_fit(int new_threads) {
+  pthread_attr_t defaults;
+  Size bytes = 0;
+  pthread_attr_init(&defaults);
+  pthread_attr_getstacksize(&defaults, &bytes);
+  pthread_attr_destroy(&defaults);
+  bytes = (bytes + (Size{1} << 20)) * new_threads;  // with room for guard pages and bookkeeping
+  void* trial = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return trial != MAP_FAILED && munmap(trial, bytes) == 0;  // NOLINT(performance-no-int-to-ptr)
+}
+
+bool can_start_team(int threads) {
+  if (pool_is_lost) return false;
+  if (threads > last_team_size && !stacks_fit(threads - last_team_size)) return false;
+  last_team_size = threads;
+  return true;
+}
+
+}  // namespace
 
 int thread_count() { return current_threads; }
 
@@ -22,13 +70,15 @@ ThreadCountScope::~ThreadCountScope() { current_threads = outer_; }
 void for_each_part(int parts, FunctionRef<void(int)> body) {
   const int threads = current_threads;
   const ThreadCountScope no_nesting(parts > 1 ? 1 : threads);
-  if (parts <= 1 || threads == 1) {
+  // The parts are the same without a team, and so are the results.
+  if (parts <= 1 || threads == 1 || !can_start_team(threads)) {
     for (int part = 0; part < parts; ++part) body(part);
     return;
   }
   std::exception_ptr failure;
   int failed_part = parts;
-  // The pool's threads are the host's too. Those that start here inherit its state, and keep it.
+  // The host's own OpenMP loops will reuse any worker that starts here. A new thread inherits the
+  // floating-point state of its creator, so that must be the host's.
   const HostFloatingPoint inherited;
   // Always the whole team: OpenMP ends and restarts threads when a team's size changes.
 #pragma omp parallel num_threads(threads)

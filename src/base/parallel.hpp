@@ -12,9 +12,10 @@ namespace caprock {
 constexpr int kMostThreads = 256;
 constexpr Index kGrain = 4096;  // fewer light rows than this do not pay for a thread
 
-// The threads that loops started from this thread use. OpenMP's own settings are never changed.
+// How many threads the calling thread's loops use. OpenMP's own settings are never changed.
 int thread_count();
 
+// Sets thread_count() for the calling thread, while it lives.
 class ThreadCountScope {
  public:
   explicit ThreadCountScope(int threads);
@@ -30,6 +31,7 @@ class ThreadCountScope {
 // body must not communicate; loops inside it run on its own thread.
 void for_each_part(int parts, FunctionRef<void(int)> body);
 
+// Into how many parts a loop over `size` items is cut, so that each has `grain` items or more.
 inline int part_count(Index size, Index grain = kGrain) {
   return std::max(1, std::min<int>(thread_count(), size / grain));
 }

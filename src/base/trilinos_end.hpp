@@ -10,6 +10,7 @@ namespace caprock {
 // Whether Kokkos has been finalised since Caprock first used it.
 bool kokkos_has_ended();
 
+// Takes over `objects`, and calls destroy(objects) if Kokkos and MPI are still running.
 void dispose(const Comm& comm, void* objects, void (*destroy)(void*)) noexcept;
 
 // Destroys Trilinos objects that were made on `comm`; or, if it is too late for that, leaves them

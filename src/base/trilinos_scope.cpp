@@ -1,5 +1,7 @@
 #include "base/trilinos_scope.hpp"
 
+#include <pthread.h>
+
 #include <Kokkos_Core.hpp>
 #include <atomic>
 #include <chrono>
@@ -10,16 +12,18 @@
 #include <optional>
 #include <thread>
 
+#include "base/mpi_library.hpp"
 #include "base/trilinos_end.hpp"
 
 namespace caprock {
 namespace {
 
-// Trilinos reads its parameters with atof and with C++ streams. Only C has a locale for each
-// thread.
-class PlainNumbers {
+// Sets the "C" locale for numbers while it lives, since Trilinos parses its parameters with atof
+// and with C++ streams. C has a locale for each thread. C++ has only a global one, which is changed
+// only if the host's would misread a number.
+class CLocaleScope {
  public:
-  PlainNumbers() {
+  CLocaleScope() {
     if (std::use_facet<std::numpunct<char>>(host_).decimal_point() != '.' ||
         !std::use_facet<std::numpunct<char>>(host_).grouping().empty()) {
       host_names_ = std::setlocale(LC_ALL, nullptr);
@@ -28,14 +32,14 @@ class PlainNumbers {
     static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
     host_thread_ = uselocale(plain);
   }
-  ~PlainNumbers() {
+  ~CLocaleScope() {
     uselocale(host_thread_);
     if (host_names_.empty()) return;
     std::locale::global(host_);  // which may set C's locale too
     if (host_names_ != std::setlocale(LC_ALL, nullptr)) std::setlocale(LC_ALL, host_names_.c_str());
   }
-  PlainNumbers(const PlainNumbers&) = delete;
-  PlainNumbers& operator=(const PlainNumbers&) = delete;
+  CLocaleScope(const CLocaleScope&) = delete;
+  CLocaleScope& operator=(const CLocaleScope&) = delete;
 
  private:
   std::locale host_;
@@ -43,20 +47,34 @@ class PlainNumbers {
   locale_t host_thread_ = nullptr;
 };
 
-std::recursive_mutex turn;
-// These belong to the thread whose turn it is.
-int depth = 0;
-std::optional<PlainNumbers> plain_numbers;
+std::recursive_mutex trilinos_mutex;
+// These are guarded by the mutex.
+int depth = 0;  // of nested scopes
+std::optional<CLocaleScope> c_locale;
 
 std::atomic<bool> kokkos_was_used{false};
+
+// True in a child that was forked while a thread was inside Trilinos. That thread does not exist
+// here, so the mutex stays locked and Trilinos's state stays half changed.
+bool forked_inside_trilinos = false;
+
+[[gnu::constructor]] void watch_trilinos_for_forks() {
+  pthread_atfork(nullptr, nullptr, [] {
+    forked_inside_trilinos = !std::unique_lock(trilinos_mutex, std::try_to_lock).owns_lock();
+  });
+}
 
 }  // namespace
 
 TrilinosScope::TrilinosScope(const Comm& comm) {
   if (!comm.usable()) fail(CAPROCK_ERROR_COMMUNICATOR, "this method needs MPI, which has ended");
+  require_matching_mpi_if_running();
+  if (forked_inside_trilinos) {
+    fail(CAPROCK_ERROR_ORDER, "this method cannot run in a process that was forked during a solve");
+  }
   // Two solvers on two host threads could each hold the lock on a different rank and wait for ever,
   // so a solver takes it on all of its ranks or on none.
-  std::unique_lock lock(turn, std::defer_lock);
+  std::unique_lock lock(trilinos_mutex, std::defer_lock);
   for (unsigned attempt = 1;; ++attempt) {
     if (comm.size() == 1) {
       lock.lock();
@@ -68,7 +86,7 @@ TrilinosScope::TrilinosScope(const Comm& comm) {
     const Size jitter = std::hash<std::thread::id>()(std::this_thread::get_id()) >> (attempt % 32);
     std::this_thread::sleep_for(std::chrono::microseconds(50 + jitter % 1000));
   }
-  if (depth == 0) plain_numbers.emplace();
+  if (depth == 0) c_locale.emplace();
   ++depth;
   host_random_state_ = initstate(1, random_state_, sizeof random_state_);
   lock.release();
@@ -77,14 +95,15 @@ TrilinosScope::TrilinosScope(const Comm& comm) {
 TrilinosScope::~TrilinosScope() {
   if (Kokkos::is_initialized()) kokkos_was_used = true;
   setstate(host_random_state_);
-  if (--depth == 0) plain_numbers.reset();
-  turn.unlock();
+  if (--depth == 0) c_locale.reset();
+  trilinos_mutex.unlock();
 }
 
 bool kokkos_has_ended() { return kokkos_was_used && !Kokkos::is_initialized(); }
 
 void dispose(const Comm& comm, void* objects, void (*destroy)(void*)) noexcept {
-  const std::lock_guard lock(turn);
+  if (forked_inside_trilinos) return;
+  const std::lock_guard lock(trilinos_mutex);
   if (comm.usable() && !kokkos_has_ended()) return destroy(objects);
   // A list that is never freed, so that leak checkers still find them in use.
   struct Abandoned {

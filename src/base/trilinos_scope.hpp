@@ -15,6 +15,7 @@ class TrilinosScope {
   TrilinosScope& operator=(const TrilinosScope&) = delete;
 
  private:
+  // The state of rand() inside the scope, so that the host's sequence is not disturbed.
   alignas(8) char random_state_[128] = {};
   char* host_random_state_ = nullptr;
 };

@@ -12,6 +12,7 @@
 #include <set>
 #include <thread>
 
+#include "base/cores.hpp"
 #include "conformance/methods.hpp"
 
 using namespace support;
@@ -299,7 +300,7 @@ TEST(Threads, TheDefaultFitsTheNodeAndACountIsObeyed) {
   const auto cores = static_cast<int>(std::thread::hardware_concurrency());
   EXPECT_LE(threads_used(200, ""), std::max(1, cores / ranks()));
   if (ranks() == 1) {
-    EXPECT_EQ(threads_used(200, ""), std::min(200, omp_get_num_procs()));
+    EXPECT_EQ(threads_used(200, ""), std::min({200, omp_get_num_procs(), caprock::cpu_quota("")}));
   }
   EXPECT_EQ(threads_used(1, ""), 1);
   EXPECT_EQ(threads_used(1, "threads=5"), 5);
