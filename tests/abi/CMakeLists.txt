@@ -16,3 +16,6 @@ add_test(NAME frozen_unedited COMMAND sha256sum --check SHA256SUMS
          WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/frozen)
 
 caprock_add_python(interface COMMAND interface_test.py)
+if(TARGET caprock_command)
+  caprock_add_python(released COMMAND released_test.py)
+endif()
