@@ -7,11 +7,13 @@ import resource
 import subprocess
 
 from cases import CASES
-from runner import BUILD, driver, fastest, measure, print_head, print_row, system_files
+from chart import two_digits
+from paths import built
+from runner import Result, driver, fastest, measure, print_head, print_row, system_files
 
 MOST_ITERATIONS = 100
+JACOBIANS = ("spe9", "norne", "waterflood")
 VARIANTS = (
-    "",
     "cpr_order=fp",
     "cpr_order=fpf",
     "cpr_order=ffpf",
@@ -28,21 +30,26 @@ VARIANTS = (
 EXAMPLE = ("100", "100", "10", "10")  # cells along each axis, and days
 
 
-def variant(name: str, options: str, repeat: int) -> str:
+def variant(name: str, options: str, repeat: int) -> Result:
     case = CASES[name]
     options = f"preconditioner=cpr max_iterations={MOST_ITERATIONS} {options}"
     command = [driver("caprock"), options, case.tolerance, case.block_size, "0,0,0"]
-    best = fastest(measure([*command, *system_files(name)], case.tolerance) for _ in range(repeat))
-    return "fails" if best.failure else f"{sum(best.iterations)} in {best.total:.2f} s"
+    files = system_files(name)
+    return fastest(measure([*command, *files], case.tolerance) for _ in range(repeat))
 
 
 def cpr_variants(repeat: int) -> None:
-    """Iterations and time over each set of Jacobians."""
-    names = ("spe9", "norne", "waterflood")
-    print_head("Options", *names)
+    """Iterations over each set of Jacobians, and time over the default's."""
+
+    def cell(result: Result, default: Result) -> str:
+        ratio = result.total / default.total
+        return "fails" if result.failure else f"{sum(result.iterations)} ({two_digits(ratio)})"
+
+    print_head("Options", *JACOBIANS)
+    defaults = [variant(name, "", repeat) for name in JACOBIANS]
     for options in VARIANTS:
-        cells = (variant(name, options, repeat) for name in names)
-        print_row(f"`{options}`" if options else "The default", *cells)
+        results = (variant(name, options, repeat) for name in JACOBIANS)
+        print_row(f"`{options}`", *map(cell, results, defaults))
 
 
 def run_example(policy: str) -> tuple[float, str]:
@@ -50,17 +57,15 @@ def run_example(policy: str) -> tuple[float, str]:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
-    program = BUILD / "examples" / "implicit" / "caprock_implicit"
+    program = built("examples/implicit", "caprock_implicit")
     start = processor_seconds()
-    command = [str(program), *EXAMPLE, f"threads=1 reuse={policy}"]
+    command = [program, *EXAMPLE, f"threads=1 reuse={policy}"]
     output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     return processor_seconds() - start, output
 
 
 def reuse_policies(repeat: int) -> None:
     """The whole run of the fully implicit example under each policy."""
-    build = ["cmake", "--build", str(BUILD), "--target", "caprock_implicit"]
-    subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
     print_head("`reuse`", "Processor time", "Newton iterations", "Linear iterations", "Rebuilds")
     for policy in ("auto", "never", "refresh", "keep"):
         seconds, output = min(run_example(policy) for _ in range(repeat))

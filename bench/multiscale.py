@@ -8,7 +8,8 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from cases import Array, System, end_to_end, spe10_five_spot, spe10_rock
+from cases import System, end_to_end, spe10_five_spot
+from data import Array, spe10_rock
 
 import caprock
 

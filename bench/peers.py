@@ -2,84 +2,79 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 from cases import CASES
-from runner import Result, driver, fastest, measure, print_head, print_row, system_files
+from runner import Result, driver, fastest, measure, system_files
 
-BOOMERAMG = ("hypre default", "hypre lean", "hypre aggressive")
-FLOW = ("opm cpr", "opm ilu0")
+
+@dataclass(frozen=True)
+class Solver:
+    name: str  # as the manual shows it
+    program: str  # run_PROGRAM is its driver
+    setting: str = ""  # Caprock's options, or a peer's variant
+    needs_grid: bool = False
+    threaded: bool = False  # a thread for each core, in place of a rank
+
+
+def method(name: str, needs_grid: bool = False) -> Solver:
+    return Solver(f"Caprock {name}", "caprock", f"preconditioner={name}", needs_grid)
+
+
+DEFAULT = Solver("Caprock", "caprock")
+ON_RANKS = Solver("Caprock on ranks", "caprock")
+ON_THREADS = Solver("Caprock on threads", "caprock", threaded=True)
+SMG = method("smg", needs_grid=True)
+BOOMERAMG = [
+    Solver(f"BoomerAMG {each}", "hypre", each) for each in ("default", "lean", "aggressive")
+]
+HYPRE_SMG = Solver("hypre SMG", "hypre", "smg")
+HYPRE_PFMG = Solver("hypre PFMG", "hypre", "pfmg")
+FLOW = [Solver("Flow CPR", "opm", "cpr"), Solver("Flow ILU(0)", "opm", "ilu0")]
 
 
 @dataclass(frozen=True)
 class Row:
+    """One system on a number of cores. Each solver is timed once in a row, and in no other."""
+
     case: str
-    peers: tuple[str, ...]
-    options: str = ""
-    topology: bool = False
-    ranks: int = 1
-    threads: int = 1  # the peers have no threads: they get one rank for each core that Caprock uses
+    solvers: list[Solver]
+    cores: int = 1
 
 
 ROWS = {
-    "spe10": Row("spe10", BOOMERAMG),
-    "spe10-2ranks": Row("spe10", BOOMERAMG, ranks=2),
-    "spe10-2threads": Row("spe10", BOOMERAMG, threads=2),
-    "ness": Row("ness", BOOMERAMG),
-    "small": Row("small", BOOMERAMG),
-    "spe9": Row("spe9", FLOW),
-    "norne": Row("norne", FLOW),
-    "waterflood": Row("waterflood", FLOW),
-    "spe10-msrsb": Row("spe10", BOOMERAMG, "preconditioner=msrsb"),
-    "spe10-muelu": Row("spe10", BOOMERAMG, "preconditioner=muelu"),
-    "spe10-smg": Row("spe10", ("hypre smg",), "preconditioner=smg", topology=True),
-    "pancake-smg": Row("pancake", ("hypre smg", "hypre pfmg"), "preconditioner=smg", topology=True),
+    "spe10": Row("spe10", [DEFAULT, method("msrsb"), SMG, method("muelu"), *BOOMERAMG, HYPRE_SMG]),
+    "spe10-2cores": Row("spe10", [ON_RANKS, ON_THREADS, *BOOMERAMG], cores=2),
+    "ness": Row("ness", [DEFAULT, *BOOMERAMG]),
+    "small": Row("small", [DEFAULT, *BOOMERAMG]),
+    "spe9": Row("spe9", [DEFAULT, *FLOW]),
+    "norne": Row("norne", [DEFAULT, *FLOW]),
+    "waterflood": Row("waterflood", [DEFAULT, *FLOW]),
+    "pancake": Row("pancake", [DEFAULT, SMG, *BOOMERAMG, HYPRE_SMG, HYPRE_PFMG]),
+    "channels": Row("channels", [DEFAULT, *BOOMERAMG]),
+    "oil-water": Row("oil-water", [DEFAULT, *FLOW]),
 }
 
 
-@dataclass(frozen=True)
-class Comparison:
-    name: str
-    own: Result
-    peer_name: str
-    peer: Result
-
-    @property
-    def ratio(self) -> float:
-        return self.peer.total / self.own.total if self.own.total < math.inf else 0
-
-
-def compare(name: str, repeat: int) -> Comparison:
-    row = ROWS[name]
-    case, files = CASES[row.case], system_files(row.case)
+def run(row: Row, solver: Solver) -> Result:
+    case = CASES[row.case]
     grid = ",".join(map(str, case.grid))
-
-    def run(who: str) -> Result:
-        if who == "caprock":
-            shape: list[object] = [case.block_size, grid if row.topology else "0,0,0"]
-            command = [driver(who), row.options, case.tolerance, *shape, *files]
-            return measure(command, case.tolerance, row.ranks, row.threads)
-        program, variant = who.split()
-        shape = [grid] if program == "hypre" else [case.block_size, case.pressure_index]
-        command = [driver(program), variant, case.tolerance, *shape, *files]
-        return measure(command, case.tolerance, row.ranks * row.threads)
-
-    rounds = [{who: run(who) for who in (*row.peers, "caprock")} for _ in range(repeat)]
-    best = {who: fastest(results[who] for results in rounds) for who in rounds[0]}
-    print(name, *(f"  {who:17}{result}" for who, result in best.items()), sep="\n", flush=True)
-    peer_name = min(row.peers, key=lambda who: best[who].total)
-    return Comparison(name, best["caprock"], peer_name, best[peer_name])
+    shapes: dict[str, list[object]] = {
+        "caprock": [case.block_size, grid if solver.needs_grid else "0,0,0"],
+        "hypre": [grid],
+        "opm": [case.block_size, case.pressure_index],
+    }
+    command = [driver(solver.program), solver.setting, case.tolerance, *shapes[solver.program]]
+    ranks, threads = (1, row.cores) if solver.threaded else (row.cores, 1)
+    return measure([*command, *system_files(row.case)], case.tolerance, ranks, threads)
 
 
-def print_table(comparisons: list[Comparison]) -> None:
-    print_head("Row", "Caprock", "Fastest peer", "Ratio", "Iterations", "Peak MB")
-    for c in comparisons:
-        print_row(
-            f"`{c.name}`",
-            f"{c.own.total:.3g} s",
-            f"{c.peer.total:.3g} s, {c.peer_name}",
-            f"**{c.ratio:.2f}**",
-            f"{sum(c.own.iterations)} / {sum(c.peer.iterations)}",
-            f"{c.own.megabytes:.0f} / {c.peer.megabytes:.0f}",
-        )
+def compare(name: str, repeat: int) -> dict[str, Result]:
+    """Each solver's best run. They take turns, so that a slow spell of the machine meets all."""
+    row = ROWS[name]
+    rounds = [{each.name: run(row, each) for each in row.solvers} for _ in range(repeat)]
+    best = {solver: fastest(results[solver] for results in rounds) for solver in rounds[0]}
+    print(
+        name, *(f"  {solver:22}{result}" for solver, result in best.items()), sep="\n", flush=True
+    )
+    return best

@@ -7,16 +7,15 @@ import math
 import os
 import subprocess
 import tempfile
+import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from cases import CASES, write_petsc
+from paths import CACHE, HERE, built
 
-HERE = Path(__file__).resolve().parent
-BUILD = Path(os.environ.get("CAPROCK_BUILD", HERE.parent / "build"))
-CACHE = Path(os.environ.get("BENCH_CACHE", Path(tempfile.gettempdir()) / "caprock-bench"))
 PEER_FLAGS = {
     "hypre": ["-I/usr/include/hypre", "-lHYPRE"],
     "opm": ["-std=c++17", "-lopmsimulators", "-lopmcommon", "-ldunecommon"],
@@ -30,7 +29,7 @@ class RunFailed(Exception):
 
 @dataclass(frozen=True)
 class Result:
-    """The sums over a sequence of systems. A failed run takes for ever."""
+    """The sums over a sequence of systems. A failed run has an infinite time."""
 
     load: float = 0
     setup: float = 0
@@ -55,9 +54,7 @@ class Result:
 def driver(name: str) -> str:
     """The path of run_NAME, built unless it is up to date."""
     if name not in PEER_FLAGS:
-        build = ["cmake", "--build", str(BUILD), "--target", f"run_{name}"]
-        subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
-        return str(BUILD / "bench" / f"run_{name}")
+        return built("bench", f"run_{name}")
     binary, source = CACHE / f"run_{name}", next(HERE.glob(f"run_{name}.c*"))
     if not binary.exists() or binary.stat().st_mtime < source.stat().st_mtime:
         compiler = "mpicc" if source.suffix == ".c" else "mpicxx"
@@ -66,8 +63,11 @@ def driver(name: str) -> str:
     return str(binary)
 
 
+@cache
 def system_files(name: str) -> list[str]:
-    folder = CACHE / name
+    """The case's systems, written once for each version of its recipe and its data."""
+    sources = (HERE / "cases.py", *CASES[name].inputs)
+    folder = CACHE / f"{name}-{zlib.crc32(b''.join(path.read_bytes() for path in sources)):08x}"
     if not folder.exists():
         draft = Path(tempfile.mkdtemp(dir=CACHE))
         for number, (matrix, rhs) in enumerate(CASES[name].systems()):

@@ -7,12 +7,14 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from typing import NamedTuple
 
-from cases import CASES, DATA
-from implicit import cpr_variants, reuse_policies
+from cases import CASES
+from chart import two_digits
+from data import DATA
+from implicit import JACOBIANS, cpr_variants, reuse_policies
+from paths import BUILD, HERE, built
 from runner import (
-    BUILD,
-    HERE,
     Line,
     Result,
     driver,
@@ -26,12 +28,13 @@ from runner import (
 
 CUBE = 24  # cells along each rank's cube in the weak-scaling run
 LATENCY, BANDWIDTH = 2e-6, 5e9  # of the network that the projection assumes
-PAPER_RANKS, PAPER_CELLS = 4096, 3e9  # Liu et al., example 7
+# The size that it projects to: example 7 of Liu, Wang, Yang and Chen (see docs/sources.md).
+PAPER_RANKS, PAPER_CELLS = 4096, 3e9
 
 
 def refresh(repeat: int) -> None:
     """The second setup on a pattern over the first."""
-    print_head("Case", "Method", "First setup", "`reuse=refresh`", "`reuse=auto`")
+    print_head("Case", "Method", "`reuse=refresh`", "`reuse=auto`")
     runs = (("spe10", "amg"), ("spe10", "msrsb"), ("spe10", "smg"))
     for name, method in (*runs, ("norne", "cpr"), ("waterflood", "cpr")):
         case, files = CASES[name], (system_files(name) * 2)[:2]
@@ -43,7 +46,7 @@ def refresh(repeat: int) -> None:
             rounds = [launch(command)[0] for _ in range(repeat)]
             first = min(first, *(lines[0]["setup"] for lines in rounds))
             later.append(min(lines[1]["setup"] for lines in rounds))
-        print_row(name, f"`{method}`", f"{first:.3g} s", *(f"{t / first:.2f}" for t in later))
+        print_row(name, f"`{method}`", *(two_digits(t / first) for t in later))
 
 
 def kernels(repeat: int) -> None:
@@ -88,19 +91,18 @@ def layouts(_: int) -> None:
         print_row(name, *(result.failure or result.iterations[0] for result in results))
     (line,), _megabytes = launch([driver("layout"), "slabs", 0, 3, system_files("norne")[0], 16])
     print_head("Norne in 16 parts", *line)
-    print_row("", *(f"{value:.3f}" for value in line.values()))
+    print_row("", *(f"{value:.3g}" for value in line.values()))
 
 
 def one_owner(repeat: int) -> None:
     """All of SPE10 given on rank 0."""
     rounds = [[on_layout("spe10", "first", ranks) for ranks in (1, 2)] for _ in range(repeat)]
     one, two = (fastest(results).total for results in zip(*rounds, strict=True))
-    print_head("One rank", "Two ranks", "Ratio")
-    print_row(f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}")
+    print(f"Two ranks are {two_digits(one / two)} times as fast as one.")
 
 
 def projected_efficiency(runs: dict[int, Line]) -> float:
-    """The solve's time on one rank over that on the paper's 4,096; docs/scale.md has the model."""
+    """The solve's time on one rank over that on PAPER_RANKS; docs/scale.md has the model."""
     cells = PAPER_CELLS / PAPER_RANKS
     compute = runs[1]["solve_seconds"] / runs[1]["iterations"] * cells / CUBE**3
 
@@ -159,20 +161,24 @@ def structured(_: int) -> None:
 
 def mimetic(_: int) -> None:
     """The face system of SPE10, for docs/elements.md."""
-    show("cmake", "--build", BUILD, "--target", "caprock_mimetic_spe10")
-    show(BUILD / "examples/mimetic/caprock_mimetic_spe10")
+    show(built("examples/mimetic", "caprock_mimetic_spe10"))
 
 
-STUDIES: dict[str, Callable[[int], None]] = {
-    "refresh": refresh,
-    "reuse": reuse_policies,
-    "cpr-variants": cpr_variants,
-    "kernels": kernels,
-    "size": size,
-    "layouts": layouts,
-    "one-owner": one_owner,
-    "weak-scaling": weak_scaling,
-    "multiscale": multiscale,
-    "structured": structured,
-    "mimetic": mimetic,
+class Study(NamedTuple):
+    run: Callable[[int], None]  # given the number of repeats
+    cases: tuple[str, ...] = ()  # whose data it reads
+
+
+STUDIES = {
+    "refresh": Study(refresh, ("spe10", "norne", "waterflood")),
+    "reuse": Study(reuse_policies),
+    "cpr-variants": Study(cpr_variants, JACOBIANS),
+    "kernels": Study(kernels, ("spe10", "norne", "waterflood")),
+    "size": Study(size),
+    "layouts": Study(layouts, ("ness", "norne")),
+    "one-owner": Study(one_owner, ("spe10",)),
+    "weak-scaling": Study(weak_scaling),
+    "multiscale": Study(multiscale, ("spe10",)),
+    "structured": Study(structured),
+    "mimetic": Study(mimetic, ("spe10",)),
 }
