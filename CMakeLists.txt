@@ -3,6 +3,8 @@ project(Caprock VERSION 1.0.0 LANGUAGES C CXX Fortran
         DESCRIPTION "Linear solvers for reservoir and groundwater simulators")
 
 option(CAPROCK_BUILD_TESTS "Build the tests and the examples" OFF)
+option(CAPROCK_BUILD_EXAMPLES "Build the examples, if MPI has its Fortran interface"
+       ${PROJECT_IS_TOP_LEVEL})
 option(CAPROCK_BUILD_DEMO "Build the demonstration, which needs no test tools" OFF)
 option(CAPROCK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(CAPROCK_DESCRIBE_ABI "Keep the debugging information that abidiff reads" OFF)
@@ -48,6 +50,8 @@ if(CAPROCK_BUILD_TESTS)
   add_subdirectory(examples)
   add_subdirectory(tests)
   add_subdirectory(bench)
+elseif(CAPROCK_BUILD_EXAMPLES AND MPI_Fortran_FOUND)
+  add_subdirectory(examples)
 elseif(CAPROCK_BUILD_DEMO)
   add_subdirectory(examples/demo)
 endif()

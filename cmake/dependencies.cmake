@@ -12,6 +12,8 @@ if(caprock_debian_trilinos AND EXISTS /usr/bin/mpicc.openmpi AND EXISTS /usr/bin
 endif()
 if(CAPROCK_BUILD_TESTS OR CAPROCK_BUILD_DEMO)
   find_package(MPI REQUIRED COMPONENTS C CXX Fortran)
+elseif(CAPROCK_BUILD_EXAMPLES)
+  find_package(MPI REQUIRED COMPONENTS C CXX OPTIONAL_COMPONENTS Fortran)
 else()
   find_package(MPI REQUIRED COMPONENTS C CXX)
 endif()
