@@ -1,6 +1,7 @@
 // Rows of the option table: how the host's arrays are read.
 {"Input", "block_order", choice, input, "rows columns", "rows",
- "Whether each dense block is stored row by row or column by column."},
+ "Whether each dense block is stored row by row or column by column. A solver that is made from "
+ "Fortran starts with `columns`."},
 {"Input", "compressed", choice, input, "rows columns", "rows",
  "Whether `caprock_set_matrix` is given compressed rows (CSR) or compressed columns (CSC)."},
 {"Input", "triangle", choice, input, "none lower upper", "none",

@@ -5,7 +5,9 @@
 {"Multilevel", "cycle", choice, setup, "v w full", "v", "V-cycle, W-cycle or full multigrid."},
 {"Multilevel", "max_levels", integer, setup, "1 to 50", "30", "The most levels of a hierarchy."},
 {"Multilevel", "coarsest_rows", integer, setup, "1 to 100000", "100",
- "Coarsening stops at this many rows, which are solved directly."},
+ "Coarsening stops at this many rows, which are solved directly. Unless it is set, `msrsb` takes "
+ "200 and `msfv` 1000; both take 10000 for a single pass, without a smoother, or with "
+ "`control_volume`."},
 {"Multilevel", "min_rows_per_rank", integer, setup, "0 to 1000000", "400",
  "A coarse level with fewer rows than this on each rank moves onto fewer ranks."},
 {"AMG", "amg_strength", real, setup, "0 to 1", "0.25",
