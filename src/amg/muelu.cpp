@@ -7,11 +7,11 @@
 #include <charconv>
 #include <fstream>
 
+#include "base/cost_model.hpp"
 #include "base/own_mpi.hpp"
 #include "base/trilinos_end.hpp"
 #include "linalg/tpetra_matrix.hpp"
 #include "linalg/vector_ops.hpp"
-
 #include "multilevel/hierarchy.hpp"
 
 namespace caprock {
@@ -31,27 +31,47 @@ using AnyMatrix = Xpetra::Matrix<double, Index, trilinos::Ordinal, Node>;
 using AnyVectors = Xpetra::MultiVector<double, Index, trilinos::Ordinal, Node>;
 using SmootherBase = MueLu::SmootherBase<double, Index, trilinos::Ordinal, Node>;
 
+Matrix from_xpetra(const Comm& comm, const AnyMatrix& a) {
+  GlobalCsr rows;
+  const auto count = static_cast<Index>(trilinos::local_size(*a.getRowMap()));
+  for (Index i = 0; i < count; ++i) {
+    Teuchos::ArrayView<const Index> columns;
+    Teuchos::ArrayView<const double> values;
+    a.getLocalRowView(i, columns, values);
+    for (Index k = 0; k < columns.size(); ++k) {
+      rows.add(a.getColMap()->getGlobalElement(columns[k]), values[k]);
+    }
+    rows.end_row();
+  }
+  const Layout layout(comm, count);
+  return {layout, layout, std::move(rows)};
+}
+
+// Whether MueLu's test a_ij^2 > drop^2 |a_ii a_jj| holds between any two nodes. Collective.
+bool has_strong_coupling(const Matrix& a, int equations, double drop) {
+  Array<double> d = diagonal(a);
+  d.resize(a.local_columns());
+  fill_ghosts(a, d);
+  bool found = false;
+  for (Index i = 0; i < a.rows(); ++i) {
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      const Index j = a.column()[k];
+      found = found || (a.global_column(i) / equations != a.global_column(j) / equations &&
+                        std::abs(a.value()[k]) > drop * std::sqrt(std::abs(d[i] * d[j])));
+    }
+  }
+  return a.comm().any(found);
+}
+
 // Our own method on MueLu's last level. Trilinos 13.2's KLU2 gives wrong answers on several ranks,
 // and would factorise a level of any size.
 class CoarsestSolve final : public SmootherBase {
  public:
-  CoarsestSolve(const Problem& problem, const Comm& comm, const AnyMatrix& a) {
-    GlobalCsr rows;
-    const auto count = static_cast<Index>(trilinos::local_size(*a.getRowMap()));
-    for (Index i = 0; i < count; ++i) {
-      Teuchos::ArrayView<const Index> columns;
-      Teuchos::ArrayView<const double> values;
-      a.getLocalRowView(i, columns, values);
-      for (Index k = 0; k < columns.size(); ++k) {
-        rows.add(a.getColMap()->getGlobalElement(columns[k]), values[k]);
-      }
-      rows.end_row();
-    }
-    const Layout layout(comm, count);
-    a_ = caprock::Matrix(layout, layout, std::move(rows));
+  CoarsestSolve(const Problem& problem, const Comm& comm, const AnyMatrix& a)
+      : a_(from_xpetra(comm, a)) {
     constexpr Gid kLargestFactorised = 5000;
     method_ =
-        problem.factory.make(layout.global_size() <= kLargestFactorised ? "direct" : "amg",
+        problem.factory.make(a_.row_layout().global_size() <= kLargestFactorised ? "direct" : "amg",
                              {a_, no_topology_, Options(), problem.factory, problem.symmetric});
   }
   void Apply(AnyVectors& x, const AnyVectors& b, bool /*x_is_zero*/) const override {
@@ -150,7 +170,8 @@ class SmoothedAggregation final : public Preconditioner {
 
   Work work() const override {
     const double entries = complexity_ * static_cast<double>(problem_.a.value_count());
-    return {2000 * entries, 2000 * entries, 2000 * entries, 70 * entries};
+    const double setup = cost::kMueluSetupPerValue * entries;
+    return {setup, setup, setup, cost::kMueluApplyPerValue * entries};
   }
 
   void describe(Report& report) const override {
@@ -202,7 +223,7 @@ class SmoothedAggregation final : public Preconditioner {
       fail(CAPROCK_ERROR_OPTION, "MueLu's parameters: ", reason(error));
     }
     comm_.checkpoint();
-    cycle->hierarchy = create_what_can_be(matrix, list);
+    cycle->hierarchy = create_deepest(matrix, list);
     levels_ = cycle->hierarchy->GetNumLevels();
     complexity_ = cycle->hierarchy->GetOperatorComplexity();
     MueLu::Level& last = *cycle->hierarchy->GetLevel(levels_ - 1);
@@ -214,9 +235,11 @@ class SmoothedAggregation final : public Preconditioner {
     cycle_ = std::move(cycle);
   }
 
-  // MueLu fails, rather than stops, at a level on which nothing is strongly coupled.
-  Teuchos::RCP<Hierarchy> create_what_can_be(const Teuchos::RCP<trilinos::CrsMatrix>& matrix,
-                                             ParameterList& list) const {
+  // MueLu fails, rather than stops, at a level on which nothing is strongly coupled. So after a
+  // failure this looks for the deepest hierarchy that works, and takes it if it ends at such a
+  // level.
+  Teuchos::RCP<Hierarchy> create_deepest(const Teuchos::RCP<trilinos::CrsMatrix>& matrix,
+                                         ParameterList& list) const {
     Teuchos::RCP<Hierarchy> made;
     const auto attempt = [&] {
       Teuchos::RCP<Hierarchy> own;
@@ -226,10 +249,7 @@ class SmoothedAggregation final : public Preconditioner {
     try {
       attempt();
     } catch (const Error& error) {
-      if (std::string(error.what()).find("status of matrix importers") == std::string::npos ||
-          list.isSublist("Hierarchy")) {
-        throw;
-      }
+      if (error.status() != CAPROCK_ERROR_SETUP || list.isSublist("Hierarchy")) throw;
       try {
         for (int levels = 1, most = list.get<int>("max levels"); levels < most; ++levels) {
           list.set("max levels", levels);
@@ -238,6 +258,11 @@ class SmoothedAggregation final : public Preconditioner {
       } catch (const Error&) {
         if (made.is_null()) throw;
       }
+      if (made.is_null()) throw;
+      const auto last = made->GetLevel(made->GetNumLevels() - 1)->Get<Teuchos::RCP<AnyMatrix>>("A");
+      if (has_strong_coupling(from_xpetra(comm_, *last), list.get<int>("number of equations"),
+                              list.get<double>("aggregation: drop tol")))
+        throw;
     }
     return made;
   }

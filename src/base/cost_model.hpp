@@ -70,6 +70,7 @@ constexpr double kMsfvBasisPerFactorEntry = 100;
 constexpr double kBlockSmootherSetupPerEntry = 240;
 constexpr double kBlockSmootherSetupPerFactorEntry = 50;
 constexpr double kCorrectionInProducts = 5;  // MsFV's correction functions, once
+constexpr double kAmgCycleInProducts = 10;   // on a coupled dual boundary
 
 // CPR.
 constexpr double kCprResidualPerUnknown = 40;  // between further stages, beside the product

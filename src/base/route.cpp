@@ -1,10 +1,14 @@
 #include "base/route.hpp"
 
+#include "base/assert.hpp"
+
 namespace caprock {
 
 Route::Route(Comm comm, const int* destination, Index items)
     : comm_(std::move(comm)), slot_(items) {
   std::vector<Index> next(comm_.size(), 0);
+  CAPROCK_ASSERT(std::all_of(destination, destination + items,
+                             [&](int rank) { return rank >= 0 && rank < comm_.size(); }));
   for (Index i = 0; i < items; ++i) ++next[destination[i]];
   Index offset = 0;
   for (int rank = 0; rank < comm_.size(); ++rank) {

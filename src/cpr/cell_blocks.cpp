@@ -3,7 +3,7 @@
 #include <cmath>
 #include <set>
 
-#include "base/route.hpp"
+#include "linalg/assembly.hpp"
 
 namespace caprock {
 namespace {
@@ -45,28 +45,24 @@ Halo CellBlocks::plan_arrivals() {
   const int b = grouping_.block_size;
   const Layout& cells = grouping_.cells;
   Array<int> destination;
-  Array<Gid> leaving;  // pairs of row and unknown
+  Array<Index> leaving;
   for (Index i = 0; i < scalar_.rows(); ++i) {
     const Gid unknown = grouping_.unknown[i];
     const bool stays = cells.owns(unknown / b);
     unknown_of_.push_back(stays ? static_cast<Index>(unknown - cells.first() * b) : -1);
     if (stays) continue;
     destination.push_back(cells.owner(unknown / b));
-    leaving.push_back(scalar_.row_layout().first() + i);
-    leaving.push_back(unknown);
+    leaving.push_back(i);
   }
-  const Route route(cells.comm(), destination.data(), static_cast<Index>(destination.size()));
-  const Array<Gid> arriving = route.send(leaving.data(), 2);
-  Array<Gid> wanted;
-  for (Size n = 0; n < arriving.size(); n += 2) {
-    wanted.push_back(arriving[n]);
-    unknown_of_.push_back(static_cast<Index>(arriving[n + 1] - cells.first() * b));
+  Halo plan = Halo::pushing(scalar_.row_layout(), leaving, destination);
+  for (const Gid unknown : plan.fetched(grouping_.unknown.data())) {
+    unknown_of_.push_back(static_cast<Index>(unknown - cells.first() * b));
   }
   row_of_ = Array<Index>(to_index(Gid{cells.size()} * b, "unknowns of whole cells"), -1);
   for (Size row = 0; row < unknown_of_.size(); ++row) {
     if (unknown_of_[row] >= 0) row_of_[unknown_of_[row]] = static_cast<Index>(row);
   }
-  return {scalar_.row_layout(), std::move(wanted)};
+  return plan;
 }
 
 void CellBlocks::build_pattern() {
@@ -100,27 +96,28 @@ void CellBlocks::build_pattern() {
     }
   };
 
-  // Sorted as local columns are: the owned first.
-  const auto before = [&](Gid x, Gid y) {
-    return std::pair(!cells.owns(x), x) < std::pair(!cells.owns(y), y);
+  // Other ranks' cells are shifted past the last, so that a row is sorted as local columns are.
+  const auto sort_key = [&](Gid cell) {
+    return cells.owns(cell) ? cell : cell + cells.global_size();
   };
+  GlobalCsr pattern = assemble_pattern<Gid>(cells.size(), [&](const auto& visit) {
+    for (Index cell = 0; cell < cells.size(); ++cell) {
+      Gid last = cells.first() + cell;
+      visit(cell, last);
+      for_entries(cell, [&](int /*r*/, Size /*entry*/, Gid column) {
+        if (column < last * b || column >= last * b + b) visit(cell, sort_key(last = column / b));
+      });
+    }
+  });
+  to_index(Gid{pattern.entries()} * b * b, "entries of whole cells");
   value_of_ = Array<Index>(Size(scalar_.entries()) + arrived.items.size(), -1);
-  GlobalCsr pattern;
-  std::vector<Gid> row;
   for (Index cell = 0; cell < cells.size(); ++cell) {
-    row.assign(1, cells.first() + cell);
-    for_entries(cell, [&](int /*r*/, Size /*entry*/, Gid column) { row.push_back(column / b); });
-    std::sort(row.begin(), row.end(), before);
-    row.erase(std::unique(row.begin(), row.end()), row.end());
-    const Index first = pattern.entries();
-    to_index((first + static_cast<Gid>(row.size())) * b * b, "entries of whole cells");
     for_entries(cell, [&](int r, Size entry, Gid column) {
-      const Gid k = std::lower_bound(row.begin(), row.end(), column / b, before) - row.begin();
-      value_of_[entry] = static_cast<Index>(((first + k) * b + r) * b + column % b);
+      const Index k = entry_at(pattern, cell, sort_key(column / b));
+      value_of_[entry] = (k * b + r) * b + static_cast<Index>(column % b);
     });
-    for (const Gid column : row) pattern.column.push_back(column);
-    pattern.end_row();
   }
+  for (Gid& column : pattern.column) column %= cells.global_size();
   pattern.value = Array<double>(Size(pattern.entries()) * b * b, 0.0);
   blocks_ = Matrix(cells, cells, std::move(pattern), b);
   unknown = {};
@@ -160,7 +157,8 @@ void CellBlocks::take_values() {
   for (Index k = 0; k < arrived.entries(); ++k) {
     value[value_of_[Size(scalar_.entries()) + k]] = arrived.value[k];
   }
-  // Filling gets the size of the cell's first equation, so as not to widen the matrix's range.
+  // A padding equation is d x = 0. Its d is the 1-norm of the first row of the cell's diagonal
+  // block: a plain 1 could be far from the other entries, and too far for single precision.
   for (Index unknown = 0; unknown < blocks_.unknowns(); ++unknown) {
     if (row_of_[unknown] >= 0) continue;
     double* block = value + Size(blocks_.find(unknown / b, unknown / b)) * b * b;
@@ -216,7 +214,7 @@ void CellBlocks::to_rows(const double* by_block, double* by_row) const {
       (i < owned ? by_row[i] : arrived_[i - owned]) = by_block[unknown_of_[i]];
     }
   });
-  arrivals_.send_back(arrived_.data(), by_row, 1, [](double& to, double from) { to = from; });
+  arrivals_.copy_back(arrived_.data(), by_row);
 }
 
 }  // namespace caprock

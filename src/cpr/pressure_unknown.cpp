@@ -1,7 +1,7 @@
 // Flow depends on differences of pressure, with every neighbour and in every equation. So in a row
 // of the Jacobian, the pressure derivatives nearly cancel, and all oppose the largest one in sign.
 // Saturations and compositions enter from upstream only, and their storage terms do not cancel.
-// Neither mark depends on the order or the units of unknowns and equations.
+// Neither sign depends on the order or the units of unknowns and equations.
 #include "cpr/pressure_unknown.hpp"
 
 #include <cmath>
@@ -21,7 +21,7 @@ struct Derivatives {
     negatives += value < 0;
     if (std::abs(value) > std::abs(largest)) largest = value;
   }
-  double likeness_to_pressure() const {
+  double pressure_score() const {
     if (largest == 0) return 0;
     const double balance = std::min(positive, negative) / std::max(positive, negative);
     return balance * balance * (largest > 0 ? negatives : positives);
@@ -49,8 +49,7 @@ int guess_pressure_kind(const Matrix& a, const Kinds& kinds) {
           if (kind >= 0) row[kind].add(a.value()[(k * b + equation) * b + c]);
         }
       }
-      for (Size kind = 0; kind < row.size(); ++kind)
-        score[kind] += row[kind].likeness_to_pressure();
+      for (Size kind = 0; kind < row.size(); ++kind) score[kind] += row[kind].pressure_score();
     }
   });
   a.comm().reduce(score.data(), static_cast<int>(score.size()), Comm::Op::sum);

@@ -7,7 +7,8 @@
 
 namespace caprock {
 
-// What the unknowns of a block matrix are. Where nothing says more, a kind is a place in the block.
+// What the unknowns of a block matrix are. Without labels from the host, a kind is a place in the
+// block.
 struct Kinds {
   static Kinds by_place(int block_size);
   // Of an unknown in the matrix's local columns: a place in `labels`, or -1.
@@ -16,7 +17,7 @@ struct Kinds {
   }
 
   std::vector<Gid> labels;  // as the host knows them, rising
-  Array<short> index;
+  Array<short> index;       // into `labels`, for each local unknown; empty where kinds are places
 };
 
 // Calls visit(row) on this rank's share of a sample that does not depend on the split of the rows.

@@ -6,7 +6,7 @@
 //   drs          1 for each equation whose pressure derivatives are diagonally dominant enough,
 //                else 0 (Gries, Stueben, Brown, Chen and Collins 2014)
 // The length of w only scales a row of the pressure matrix. Multigrid wants that matrix nearly
-// symmetric, so the IMPES weights get a like length in all cells.
+// symmetric, so the IMPES weights get a similar length in all cells.
 #include "cpr/weights.hpp"
 
 #include "cpr/pressure_unknown.hpp"
@@ -33,9 +33,9 @@ void decoupling_weights(const Matrix& a, BlockSize b, Range range, const std::ui
     while (a.column()[k] != i) ++k;
     return a.value() + k * b * b;
   };
-  const double* upcoming[kRowsAhead];
+  const double* prefetched[kRowsAhead];  // a ring of the next rows' diagonal blocks
   for (Index i = range.begin - kRowsAhead; i < range.end; ++i) {
-    const double*& slot = upcoming[(i + kRowsAhead) % kRowsAhead];
+    const double*& slot = prefetched[(i + kRowsAhead) % kRowsAhead];
     const double* diagonal = i >= range.begin ? slot : nullptr;
     if (i + kRowsAhead < range.end) {
       slot = diagonal_of(i + kRowsAhead);
@@ -51,11 +51,11 @@ void decoupling_weights(const Matrix& a, BlockSize b, Range range, const std::ui
       for (int e = 0; e < b * b; ++e) block[e] = e % b == p ? diagonal[e] : (*accumulation)[i][e];
       found = std::none_of(block, block + b * b, [](double x) { return std::isnan(x); }) &&
               block_inverse(block, b, inverse) &&
-              amplification(inverse, block, b) < kSingularAmplification;
+              condition_estimate(inverse, block, b) < kSingularCondition;
     }
     if (!found) {
-      sturdy_inverse(diagonal, b, a.value() + Size(start[i]) * b * b, start[i + 1] - start[i],
-                     inverse);
+      invert_or_regularise(diagonal, b, a.value() + Size(start[i]) * b * b, start[i + 1] - start[i],
+                           inverse);
     }
     for (int e = 0; e < b; ++e) weights[Size(i) * b + e] = inverse[p * b + e];
   }
@@ -63,7 +63,7 @@ void decoupling_weights(const Matrix& a, BlockSize b, Range range, const std::ui
 
 // Gives each cell's weights the length 1, in a norm that measures each equation by its typical
 // weight and so does not depend on its units. No weight is then above 1.
-void even_out(const Matrix& a, double* weights) {
+void normalise_cells(const Matrix& a, double* weights) {
   const int b = a.block_size();
   std::vector<double> typical(b, 0.0);
   typical.push_back(0);  // the count
@@ -89,7 +89,7 @@ void even_out(const Matrix& a, double* weights) {
 }
 
 // The residual of the pressure stage must be no larger than the system's own.
-void scale_to_one(const Matrix& a, double* weights) {
+void normalise_by_largest(const Matrix& a, double* weights) {
   const double largest = a.comm().max(local_max_abs(a.unknowns(), weights));
   if (largest > 0) axpby(a.unknowns(), 1 / largest, weights, 0, weights, weights);
 }
@@ -158,8 +158,8 @@ void compute_weights(const Problem& problem, const Matrix& a, const Array<std::u
       decoupling_weights(a, size, range, places.data(), accumulation, weights);
     });
   });
-  if (name == "abf") return scale_to_one(a, weights);
-  even_out(a, weights);
+  if (name == "abf") return normalise_by_largest(a, weights);
+  normalise_cells(a, weights);
   if (name != "host") return;
 
   // Rows for which the host gave no weights, such as wells, keep the quasi-IMPES ones.

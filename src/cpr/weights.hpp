@@ -5,7 +5,8 @@
 
 namespace caprock {
 
-// What the option cpr_weights comes to. Throws if the host has not given what it needs.
+// The choice of the option cpr_weights, with `auto` resolved. Throws if the host has not given what
+// it needs.
 std::string choose_weighting(const Problem& problem);
 
 // Writes block_size weights for each row of `a`, the Jacobian that the problem's topology

@@ -5,14 +5,15 @@
 namespace caprock {
 namespace {
 
-// Whether an unknown beside the pressure has nothing to do with the others of its block.
-bool has_filling(const double* block, int b, int pressure) {
+// Whether the diagonal block holds an unknown, other than the pressure, that is coupled to none of
+// the others. Hosts pad a well's block so.
+bool has_padding(const double* block, int b, int pressure) {
   for (int c = 0; c < b; ++c) {
-    bool alone = c != pressure;
-    for (int e = 0; alone && e < b; ++e) {
-      alone = e == c || (block[c * b + e] == 0 && block[e * b + c] == 0);
+    bool decoupled = c != pressure;
+    for (int e = 0; decoupled && e < b; ++e) {
+      decoupled = e == c || (block[c * b + e] == 0 && block[e * b + c] == 0);
     }
-    if (alone) return true;
+    if (decoupled) return true;
   }
   return false;
 }
@@ -25,13 +26,13 @@ WellRows::WellRows(const Matrix& a, const Kinds& kinds, const Array<std::uint8_t
   parallel_for(a.rows(), [&](Range range) {
     for (Index i = range.begin; i < range.end; ++i) {
       is_well_[i] = kinds.of(i, 0, b) < 0 ||
-                    has_filling(a.value() + Size(a.find(i, i)) * b * b, b, places[i]);
+                    has_padding(a.value() + Size(a.find(i, i)) * b * b, b, places[i]);
     }
   });
   any_ = a.comm().any(std::count(is_well_.begin(), is_well_.begin() + a.rows(), true) > 0);
   places_.resize(a.local_columns());
-  a.halo().fetch(is_well_.data(), is_well_.data() + a.rows());
-  a.halo().fetch(places_.data(), places_.data() + a.rows());
+  fill_ghosts(a, is_well_);
+  fill_ghosts(a, places_);
 }
 
 void WellRows::balance(const Matrix& a, double* weights) const {
@@ -52,7 +53,7 @@ void WellRows::balance(const Matrix& a, double* weights) const {
     }
   }
   a.halo().add_back(in_column.data() + a.rows(), in_column.data());
-  constexpr double kMostGrowth = 1e10;  // that a residual has room for in single precision
+  constexpr double kMostGrowth = 1e10;  // more could overflow a residual in single precision
   for (Index i = 0; i < a.rows(); ++i) {
     if (in_row[i] == 0 || in_column[i] == 0) continue;
     const double factor = std::min(in_column[i] / in_row[i], kMostGrowth);

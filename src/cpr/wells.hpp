@@ -1,5 +1,6 @@
 // A well's equation comes in units of its own, which its weights cannot undo. Multigrid suffers
-// from such a row, so it is scaled to draw on the cells as much as they draw on it.
+// from such a row, so it is scaled until its couplings to the cells sum to the same size as theirs
+// to it.
 #pragma once
 
 #include "cpr/pressure_unknown.hpp"
@@ -9,9 +10,11 @@ namespace caprock {
 class WellRows {
  public:
   WellRows() = default;
-  // Finds the blocks that have no kinds, or fewer unknowns than places. Collective.
+  // Takes for wells the blocks without kinds, and the padded ones. `places` says where each owned
+  // block has its pressure. Collective; no argument is kept.
   WellRows(const Matrix& a, const Kinds& kinds, const Array<std::uint8_t>& places);
-  void balance(const Matrix& a, double* weights) const;  // collective
+  // Scales the wells' pressure weights in place. Collective.
+  void balance(const Matrix& a, double* weights) const;
 
  private:
   bool any_ = false;  // on any rank

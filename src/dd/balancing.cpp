@@ -2,12 +2,13 @@
 // 1995):
 //   M^-1 = Q + (I - Q S) N (I - S Q),   Q = Z (Z^T S Z)^-1 Z^T,   N = sum of W_s S_s^-1 W_s.
 // Z has one constant for each face between two connected pieces of subdomains. It takes the net
-// flow off every floating piece; a small leak through each half then makes S_s regular.
+// flow off every floating piece; a small Robin term on each half connection then makes S_s regular.
 #include "dd/balancing.hpp"
 
 #include <cmath>
-#include <numeric>
 
+#include "base/cost_model.hpp"
+#include "graph/union_find.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vector_ops.hpp"
 
@@ -16,55 +17,49 @@ namespace {
 
 constexpr Gid kLargestDirectCoarse = 4000;
 
-// A leak of 1 leaves the subdomain its own block of A, and one of 0 takes the whole cut connection
-// off the diagonal. Only a flow may be taken off, and only as far as it runs both ways: otherwise
-// the subdomain's matrix could turn indefinite.
-Array<double> leaks(const Subdomains& subdomains, const Array<Triplet>& inside,
-                    const Array<Half>& halves) {
-  Array<double> leak(halves.size());
-  const Half* half = halves.begin();
+// The Robin coefficient of each half. 1 leaves the subdomain its own block of A, and 0, which is a
+// Neumann condition, takes the whole cut connection off the diagonal. Only a flow may be taken off,
+// and only as far as it runs both ways: otherwise the subdomain's matrix could turn indefinite.
+Array<double> robin_coefficients(const Subdomains& subdomains, const Array<Triplet>& inside,
+                                 const Array<HalfConnection>& halves) {
+  Array<double> robin(halves.size());
+  const HalfConnection* half = halves.begin();
   const Triplet* entry = inside.begin();
   for (const Range rows : subdomains.rows()) {
-    const Half* end = std::find_if(half, halves.end(), [&](Half h) { return h.cell >= rows.end; });
-    bool flows = std::none_of(half, end, [](Half h) { return h.positive; });
+    const HalfConnection* end =
+        std::find_if(half, halves.end(), [&](HalfConnection h) { return h.cell >= rows.end; });
+    bool flows = std::none_of(half, end, [](HalfConnection h) { return h.positive; });
     for (; entry != inside.end() && entry->row < subdomains.layout().first() + rows.end; ++entry) {
       flows = flows && (entry->row == entry->column || entry->value <= 0);
     }
     // A subdomain m cells wide resists a smooth flow with about 1/m of a half's conductance.
     const double inverse_width = std::min(1.0, static_cast<double>(end - half) / rows.size() / 6);
-    constexpr double kLeak = 0.3;
+    constexpr double kRobin = 0.3;
     for (; half != end; ++half) {
-      const double one_way = std::clamp(half->pull / half->conductance - 1, 0.0, 1.0);
-      leak[half - halves.begin()] = flows ? std::max(kLeak * inverse_width, one_way) : 1;
+      const double one_way = std::clamp(half->coupling / half->conductance - 1, 0.0, 1.0);
+      robin[half - halves.begin()] = flows ? std::max(kRobin * inverse_width, one_way) : 1;
     }
   }
-  return leak;
+  return robin;
 }
 
-Array<double> neumann_diagonal(const Interface& interface, const Array<double>& leak) {
+Array<double> neumann_diagonal(const Interface& interface, const Array<double>& robin) {
   Array<double> added(interface.cells(), 0.0);
-  for (Size h = 0; h < leak.size(); ++h) {
-    const Half& half = interface.halves()[h];
-    added[half.cell] += half.pull * (0.5 - 1 / (1 + leak[h]));
+  for (Size h = 0; h < robin.size(); ++h) {
+    const HalfConnection& half = interface.halves()[h];
+    added[half.cell] += half.coupling * (0.5 - 1 / (1 + robin[h]));
   }
   return added;
 }
 
 // For each row, the lowest row that it is connected to within its subdomain.
-Array<Index> pieces(const Layout& rows, const Array<Triplet>& inside) {
-  Array<Index> parent(rows.size());
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](Index i) {
-    while (parent[i] != i) i = parent[i] = parent[parent[i]];
-    return i;
-  };
+Array<Index> component_roots_within(const Layout& rows, const Array<Triplet>& inside) {
+  UnionFind<Array<Index>> sets(rows.size());
   for (const Triplet& entry : inside) {
-    const Index p = root(static_cast<Index>(entry.row - rows.first()));
-    const Index q = root(static_cast<Index>(entry.column - rows.first()));
-    parent[std::max(p, q)] = std::min(p, q);
+    sets.unite(static_cast<Index>(entry.row - rows.first()),
+               static_cast<Index>(entry.column - rows.first()));
   }
-  for (Index i = 0; i < rows.size(); ++i) parent[i] = root(i);
-  return parent;
+  return std::move(sets).roots();
 }
 
 }  // namespace
@@ -77,8 +72,8 @@ Balancing::Balancing(const Problem& problem, const Subdomains& subdomains,
       b_(interface.cells()),
       p_(interface.cells()),
       multipliers_(interface.layout().size()),
-      leak_(leaks(subdomains, entries.inside, interface.halves())),
-      neumann_(problem, subdomains, entries.inside, neumann_diagonal(interface, leak_)) {
+      robin_(robin_coefficients(subdomains, entries.inside, interface.halves())),
+      neumann_(problem, subdomains, entries.inside, neumann_diagonal(interface, robin_)) {
   make_weights(entries, subdomains.layout().first());
   make_coarse_space(problem, subdomains.layout(), entries.inside);
 }
@@ -95,7 +90,7 @@ void Balancing::make_weights(const Subdomains::Entries& entries, Gid first) {
   for (const Triplet& entry : entries.inside) {
     if (entry.row == entry.column) p_[entry.row - first] = std::abs(entry.value);
   }
-  for (const Half& half : interface_.halves()) {
+  for (const HalfConnection& half : interface_.halves()) {
     weight_.push_back(std::max(p_[half.cell], half.conductance / 2));
   }
   const Array<double> sums = sum_of_both_sides(weight_);
@@ -104,9 +99,9 @@ void Balancing::make_weights(const Subdomains::Entries& entries, Gid first) {
 
 void Balancing::make_coarse_space(const Problem& problem, const Layout& rows,
                                   const Array<Triplet>& inside) {
-  const Array<Half>& halves = interface_.halves();
+  const Array<HalfConnection>& halves = interface_.halves();
   const auto count = static_cast<Index>(halves.size());
-  const Array<Index> piece = pieces(rows, inside);
+  const Array<Index> piece = component_roots_within(rows, inside);
   for (Index h = 0; h < count; ++h)
     halves_[h] = static_cast<double>(rows.first() + piece[halves[h].cell]);
   const Array<double> sums = sum_of_both_sides(halves_);
@@ -116,7 +111,7 @@ void Balancing::make_coarse_space(const Problem& problem, const Layout& rows,
     const Gid high = static_cast<Gid>(sums[h]) - low;
     pairs.push_back({low, halves[h].positive ? ~high : high});
   }
-  const Numbering faces(rows, pairs);
+  const PairNumbering faces(rows, pairs);
 
   std::map<Index, std::vector<Gid>> faces_of_piece;
   Size most_faces = 0;
@@ -126,10 +121,11 @@ void Balancing::make_coarse_space(const Problem& problem, const Layout& rows,
     if (std::find(own.begin(), own.end(), faces.ids[h]) == own.end()) own.push_back(faces.ids[h]);
     most_faces = std::max(most_faces, own.size());
     z.push_back({interface_.multiplier_of(h), faces.ids[h], 0.5});
-    // Above the subdomain solvers' error, so that a sealed reservoir's coarse matrix is definite.
+    // A shift above the subdomain solvers' error, so that a sealed reservoir's coarse matrix is
+    // definite.
     s_z.push_back({interface_.multiplier_of(h), faces.ids[h], 1e-11 * halves[h].conductance});
   }
-  // Pieces do not feel each other, so one solve serves a face of each.
+  // Pieces are not coupled, so one solve gives a column of S Z for one face of every piece.
   for (Size turn = 0; turn < most_faces; ++turn) {
     const auto face_in_turn = [&](Index h) {
       const std::vector<Gid>& own = faces_of_piece[piece[halves[h].cell]];
@@ -155,18 +151,18 @@ void Balancing::make_coarse_space(const Problem& problem, const Layout& rows,
                            {coarse_, no_topology_, options, problem.factory, symmetric_});
 }
 
-// Each half's equation is conductance * ((1 + leak) lambda - sign p) = flux.
+// Each half's equation is conductance * ((1 + robin) lambda - sign p) = flux.
 void Balancing::solve_neumann(const double* g, double* lambda) const {
-  const Array<Half>& halves = interface_.halves();
+  const Array<HalfConnection>& halves = interface_.halves();
   interface_.to_halves(g, halves_.data());
   b_.fill(0);
   for (Size h = 0; h < halves.size(); ++h) {
     halves_[h] *= weight_[h] / halves[h].conductance;
-    b_[halves[h].cell] += halves[h].pull * halves[h].sign * halves_[h] / (1 + leak_[h]);
+    b_[halves[h].cell] += halves[h].coupling * halves[h].sign * halves_[h] / (1 + robin_[h]);
   }
   neumann_.solve(b_.data(), p_.data());
   for (Size h = 0; h < halves.size(); ++h) {
-    halves_[h] = weight_[h] * (halves_[h] + halves[h].sign * p_[halves[h].cell]) / (1 + leak_[h]);
+    halves_[h] = weight_[h] * (halves_[h] + halves[h].sign * p_[halves[h].cell]) / (1 + robin_[h]);
   }
   interface_.sum_halves(halves_.data(), lambda);
 }
@@ -193,11 +189,10 @@ void Balancing::apply(const double* g, double* lambda) const {
 }
 
 Work Balancing::work() const {
-  constexpr double kUsualFaces = 6;
   const Work local = neumann_.work();
   const Work coarse = coarse_solver_->work();
-  return {local.setup + kUsualFaces * local.apply + coarse.setup, 0, 0,
-          local.apply + 2 * coarse.apply + 24.0 * s_z_.entries()};
+  return {local.setup + cost::kFacesPerSubdomain * local.apply + coarse.setup, 0, 0,
+          local.apply + 2 * coarse.apply + 2 * cost::kCsrEntry * s_z_.entries()};
 }
 
 }  // namespace caprock::dd

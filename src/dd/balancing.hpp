@@ -7,6 +7,7 @@ namespace caprock::dd {
 
 class Balancing final : public Operator {
  public:
+  // Collective. `interface` must outlive it.
   Balancing(const Problem& problem, const Subdomains& subdomains,
             const Subdomains::Entries& entries, const Interface& interface);
 
@@ -23,7 +24,7 @@ class Balancing final : public Operator {
   const Interface& interface_;
   bool symmetric_;
   mutable Array<double> halves_, b_, p_, multipliers_, coarse_b_, coarse_x_, coarse_y_;
-  Array<double> leak_;    // for each half, as a share of its conductance
+  Array<double> robin_;   // for each half, as a share of its conductance
   Array<double> weight_;  // the two of a multiplier add up to one
   LocalSolvers neumann_;
   Matrix z_, z_transposed_, s_z_, s_z_transposed_, coarse_;

@@ -5,6 +5,7 @@
 // with the interface's preconditioner in place of S^-1.
 #include "dd/decomposition.hpp"
 
+#include "base/cost_model.hpp"
 #include "dd/balancing.hpp"
 #include "linalg/condensed.hpp"
 #include "linalg/vector_ops.hpp"
@@ -32,7 +33,8 @@ class Decomposition final : public Preconditioner, public Condensed {
       balancing_.emplace(problem_, subdomains_, entries, *interface_);
     }
     double largest = 0;
-    for (const Half& half : interface_->halves()) largest = std::max(largest, half.conductance);
+    for (const HalfConnection& half : interface_->halves())
+      largest = std::max(largest, half.conductance);
     largest_conductance_ = problem_.a.comm().max(largest);
     g_.resize(interface_size());
     lambda_.resize(interface_size());
@@ -72,7 +74,8 @@ class Decomposition final : public Preconditioner, public Condensed {
     const Work own = interface_->work();
     const Work more = balancing_ ? balancing_->work() : Work();
     const double values = own.setup + more.setup;
-    return {values + 50.0 * problem_.a.entries(), values, values, own.apply + more.apply};
+    return {values + cost::kSubdomainsSetupPerEntry * problem_.a.entries(), values, values,
+            own.apply + more.apply};
   }
 
   void describe(Report& report) const override {

@@ -14,8 +14,8 @@ namespace {
 
 using Pair = std::array<Gid, 2>;
 
-Array<Half> make_halves(const Subdomains::Entries& entries, Gid first) {
-  Array<Half> halves;
+Array<HalfConnection> make_halves(const Subdomains::Entries& entries, Gid first) {
+  Array<HalfConnection> halves;
   for (Size k = 0; k < entries.cut.size(); ++k) {
     const Triplet& entry = entries.cut[k];
     const double mean = entries.cut_mean[k].value;
@@ -40,15 +40,15 @@ Array<Gid> distinct(Array<Gid> ids) {
 }
 
 // The matrix's diagonal already holds T of the 2T.
-Array<double> dirichlet_diagonal(const Array<Half>& halves, Index cells) {
+Array<double> dirichlet_diagonal(const Array<HalfConnection>& halves, Index cells) {
   Array<double> added(cells, 0.0);
-  for (const Half& half : halves) added[half.cell] += half.pull / 2;
+  for (const HalfConnection& half : halves) added[half.cell] += half.coupling / 2;
   return added;
 }
 
 }  // namespace
 
-Numbering::Numbering(const Layout& rows, const Array<Pair>& pairs) {
+PairNumbering::PairNumbering(const Layout& rows, const Array<Pair>& pairs) {
   Array<int> owner(pairs.size());
   for (Size k = 0; k < pairs.size(); ++k) owner[k] = rows.owner(pairs[k][0]);
   const Route route(rows.comm(), owner.data(), static_cast<Index>(pairs.size()));
@@ -93,7 +93,7 @@ void Interface::sum_halves(const double* halves, double* lambda) const {
 void Interface::solve_subdomains(const double* r, double* halves, double* p) const {
   for (Index i = 0; i < cells(); ++i) b_[i] = r != nullptr ? r[i] : 0;
   for (Size h = 0; h < halves_.size(); ++h) {
-    b_[halves_[h].cell] += halves_[h].pull * halves_[h].sign * halves[h];
+    b_[halves_[h].cell] += halves_[h].coupling * halves_[h].sign * halves[h];
   }
   dirichlet_.solve(b_.data(), p);
   for (Size h = 0; h < halves_.size(); ++h) {

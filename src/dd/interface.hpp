@@ -6,18 +6,18 @@
 namespace caprock::dd {
 
 // Numbers for the distinct pairs that the ranks give, each held by the owner of the row pair[0].
-struct Numbering {
-  Numbering(const Layout& rows, const Array<std::array<Gid, 2>>& pairs);  // collective
+struct PairNumbering {
+  PairNumbering(const Layout& rows, const Array<std::array<Gid, 2>>& pairs);  // collective
   Layout layout;
   Array<Gid> ids;  // of the pairs that this rank gave
 };
 
 // One side of a cut connection. Vectors of halves hold a multiplier once for each side.
-struct Half {
+struct HalfConnection {
   Index cell;
   double sign;         // of the cell in the multiplier's mean; -1 on one side of a positive entry
-  double pull;         // in the cell's equation
-  double conductance;  // in the multiplier's
+  double coupling;     // the multiplier's coefficient in the cell's equation, negated
+  double conductance;  // the half's coefficient in the multiplier's equation
   bool positive;       // the entry has the sign of the diagonal, so is no flow
 };
 
@@ -28,7 +28,7 @@ class Interface {
 
   const Layout& layout() const { return multipliers_.layout; }
   Index cells() const { return static_cast<Index>(b_.size()); }
-  const Array<Half>& halves() const { return halves_; }
+  const Array<HalfConnection>& halves() const { return halves_; }
   Gid multiplier_of(Index half) const { return multipliers_.ids[half]; }
   Work work() const { return dirichlet_.work(); }
 
@@ -42,8 +42,8 @@ class Interface {
   void solve_subdomains(const double* r, double* halves, double* p) const;
 
  private:
-  Array<Half> halves_;
-  Numbering multipliers_;
+  Array<HalfConnection> halves_;
+  PairNumbering multipliers_;
   Halo plan_;
   Array<Index> fetched_at_;
   LocalSolvers dirichlet_;

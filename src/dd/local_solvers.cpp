@@ -5,6 +5,7 @@
 
 #include <cmath>
 
+#include "base/cost_model.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock::dd {
@@ -52,9 +53,9 @@ LocalSolvers::LocalSolvers(const Problem& problem, const Subdomains& subdomains,
         rows, Matrix::serial(std::move(csr)), std::move(topology), nullptr, name == "direct"}));
     local.method = problem.factory.make(
         name, {local.a, local.topology, options, problem.factory, symmetric_, problem.transposed});
-    if (!local.exact) room_size_ = std::max(room_size_, Size(rows.size()) * (2 * directions_ + 1));
+    if (!local.exact) work_size_ = std::max(work_size_, Size(rows.size()) * (2 * directions_ + 1));
   }
-  room_.resize(room_size_ * threads_);
+  work_.resize(work_size_ * threads_);
 }
 
 LocalSolvers::~LocalSolvers() = default;
@@ -69,16 +70,16 @@ void LocalSolvers::solve(const double* b, double* x) const {
       } else if (local.exact) {
         local.method->apply(b + first, x + first);
       } else {
-        orthomin(local, b + first, x + first, &room_[thread * room_size_]);
+        orthomin(local, b + first, x + first, &work_[thread * work_size_]);
       }
     }
   });
 }
 
-void LocalSolvers::orthomin(const Local& local, const double* b, double* x, double* room) const {
+void LocalSolvers::orthomin(const Local& local, const double* b, double* x, double* work) const {
   const Index n = local.rows.size();
-  double* r = room;
-  const auto p_of = [&](int step) { return room + Size(n) * (1 + 2 * (step % directions_)); };
+  double* r = work;
+  const auto p_of = [&](int step) { return work + Size(n) * (1 + 2 * (step % directions_)); };
   const auto q_of = [&](int step) { return p_of(step) + n; };
   const auto test_of = [&](int step) { return symmetric_ ? p_of(step) : q_of(step); };
   double squares[kMostDirections];
@@ -104,12 +105,11 @@ void LocalSolvers::orthomin(const Local& local, const double* b, double* x, doub
 }
 
 Work LocalSolvers::work() const {
-  constexpr double kUsualIterations = 15;
   Work total;
   for (const auto& local : locals_) {
     const Work own = local->method->work();
-    total.setup += own.setup + 100.0 * local->a.entries();
-    total.apply += own.apply * (local->exact ? 1 : kUsualIterations);
+    total.setup += own.setup + cost::kLocalSolverSetupPerEntry * local->a.entries();
+    total.apply += own.apply * (local->exact ? 1 : cost::kLocalSolverIterations);
   }
   return total;
 }

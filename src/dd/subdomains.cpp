@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/route.hpp"
 #include "linalg/cell_grid.hpp"
 
 namespace caprock::dd {
@@ -38,8 +37,8 @@ Array<Gid> box_labels(const Problem& problem) {
   return labels;
 }
 
-// Deals the range of the labels evenly to the ranks. Rows without one, such as wells, stay where
-// they are, and get a label for that rank.
+// Splits the range of the labels evenly among the ranks. Rows without one, such as wells, stay
+// where they are, and get a label for that rank.
 Array<int> owners(const Comm& comm, Array<Gid>& labels) {
   double ends[2] = {-HUGE_VAL, -HUGE_VAL};
   for (const Gid label : labels) {
@@ -65,13 +64,12 @@ Array<int> owners(const Comm& comm, Array<Gid>& labels) {
 Subdomains::Subdomains(const Problem& problem) : a_(problem.a), places_(a_.local_columns()) {
   const Field<Gid>* given = problem.topology.find_labels("subdomain");
   Array<Gid> labels = given != nullptr ? given->values.copy() : box_labels(problem);
-  const Route route(a_.comm(), owners(a_.comm(), labels).data(), a_.rows());
+  Array<Index> all_rows(a_.rows());
+  std::iota(all_rows.begin(), all_rows.end(), 0);
+  plan_ = Halo::pushing(a_.row_layout(), all_rows, owners(a_.comm(), labels));
   for (Index i = 0; i < a_.rows(); ++i) places_[i] = {a_.row_layout().first() + i, labels[i]};
-  Array<Place> arrived = route.send(places_.data());
-  const Index n = route.received();
-  Array<Gid> wanted(n);
-  for (Index m = 0; m < n; ++m) wanted[m] = arrived[m].row;
-  plan_.emplace(a_.row_layout(), std::move(wanted));
+  Array<Place> arrived = plan_->fetched(places_.data());
+  const Index n = plan_->size();
   fetched_.resize(n);
   if (const Field<Gid>* ijk = problem.topology.find_labels("ijk")) {
     fetched_topology_.labels["ijk"] = {3, plan_->fetched(ijk->values.data(), 3)};
@@ -88,8 +86,8 @@ Subdomains::Subdomains(const Problem& problem) : a_(problem.a), places_(a_.local
     ++rows_.back().end;
     place.row = layout_.first() + i;
   }
-  std::copy_n(route.reply(arrived.data()).data(), a_.rows(), places_.data());
-  a_.halo().fetch(places_.data(), places_.data() + a_.rows());
+  plan_->copy_back(arrived.data(), places_.data());
+  fill_ghosts(a_, places_);
 }
 
 Topology Subdomains::topology(Range rows) const {
@@ -126,7 +124,7 @@ void Subdomains::load(const double* r, double scale, double* own) const {
 
 void Subdomains::store(const double* own, double* z) const {
   for (Index i = 0; i < layout_.size(); ++i) fetched_[fetched_at_[i]] = own[i];
-  plan_->send_back(fetched_.data(), z, 1, [](double& to, double from) { to = from; });
+  plan_->copy_back(fetched_.data(), z);
 }
 
 }  // namespace caprock::dd

@@ -11,7 +11,7 @@ namespace caprock::dd {
 // Every call that is no plain accessor is collective.
 class Subdomains {
  public:
-  explicit Subdomains(const Problem& problem);
+  explicit Subdomains(const Problem& problem);  // it keeps the problem's matrix
 
   const Layout& layout() const { return layout_; }
   const std::vector<Range>& rows() const { return rows_; }  // of each subdomain on this rank
@@ -25,6 +25,7 @@ class Subdomains {
   };
   Entries entries(double scale) const;
 
+  // Copy a vector from the matrix's layout to layout(), times `scale`, and back.
   void load(const double* r, double scale, double* own) const;
   void store(const double* own, double* z) const;
 

@@ -45,7 +45,7 @@ Gid count_occasion(const std::string& prefix) {
   return ++occasions[prefix];
 }
 
-// Not those on the host's arrays, which the dump no longer has, and not those on dumps.
+// The options as text, less those on the form of the host's arrays and those on dumping.
 std::string options_to_replay(const Options& options) {
   const std::string all = options.to_text();
   std::string kept;
@@ -53,8 +53,9 @@ std::string options_to_replay(const Options& options) {
     end = std::min(all.find('\n', at), all.size()) + 1;
     const std::string line = all.substr(at, end - at);
     const OptionSpec* spec = find_option(line.substr(0, line.find('=')));
-    const bool left_out = spec != nullptr && (spec->stage == OptionStage::input ||
-                                              std::string_view(spec->group) == "Dump");
+    const bool left_out =
+        spec != nullptr && (spec->stage == OptionStage::input ||
+                            std::string_view(spec->group) == find_option("dump")->group);
     if (!left_out) kept += line;
   }
   return kept;

@@ -5,12 +5,15 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <numeric>
 #include <system_error>
+
+#include "base/route.hpp"
 
 namespace caprock::dump {
 namespace {
 
-constexpr Gid kPiece = Gid{1} << 22;  // numbers in one message
+constexpr Gid kPiece = Gid{1} << 20;  // the most numbers of other ranks that rank 0 holds at once
 
 }  // namespace
 
@@ -99,30 +102,21 @@ void File::section(std::string_view name, const double* items, Size count) {
   gather(name, Type::reals, items, count);
 }
 
-void File::gather(std::string_view name, Type type, const void* items, Size count) {
+// Rank 0 writes its own items, and then takes the others' in windows of kPiece.
+template <class T>
+void File::gather(std::string_view name, Type type, const T* items, Size count) {
   const std::vector<Gid> counts = comm_.gather(static_cast<Gid>(count));
-  Gid total = 0;
-  for (const Gid part : counts) total += part;
+  const Gid first = std::accumulate(counts.begin(), counts.begin() + comm_.rank(), Gid{0});
+  const Gid total = std::accumulate(counts.begin(), counts.end(), Gid{0});
   begin_section(name, type, total);
   write_numbers(items, count);
-  Array<Gid> arrived;
-  for (int rank = 1; rank < comm_.size(); ++rank) {
-    for (Gid done = 0; done < counts[rank]; done += kPiece) {
-      const auto piece = static_cast<Index>(std::min(kPiece, counts[rank] - done));
-      std::vector<Link> sends;
-      std::vector<Link> receives;
-      const char* outgoing = nullptr;
-      if (comm_.rank() == rank) {
-        sends.push_back({0, 0, piece});
-        outgoing = static_cast<const char*>(items) + 8 * done;
-      } else if (comm_.rank() == 0) {
-        receives.push_back({rank, 0, piece});
-        arrived.resize(piece);
-      }
-      comm_.start_exchange(sends, outgoing, receives, arrived.data(), 8);
-      comm_.finish_exchange();
-      write_numbers(arrived.data(), piece);
-    }
+  for (Gid window = counts[0]; window < total; window += kPiece) {
+    const Gid begin = std::clamp<Gid>(window - first, 0, Gid(count));
+    const auto length =
+        static_cast<Index>(std::clamp<Gid>(window + kPiece - first, 0, Gid(count)) - begin);
+    const Route to_writer(comm_, Array<int>(length, 0).data(), length);
+    const Array<T> arrived = to_writer.send(items + begin);
+    write_numbers(arrived.data(), arrived.size());
   }
 }
 

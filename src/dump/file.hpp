@@ -1,5 +1,5 @@
 // A new dump file. Only rank 0 touches the disk, so the ranks need not share one; it takes their
-// parts one at a time. Every call is collective, and an unfinished file is removed.
+// parts a piece at a time. Every call is collective, and an unfinished file is removed.
 #pragma once
 
 #include <string>
@@ -30,7 +30,8 @@ class File {
 
  private:
   void begin_section(std::string_view name, Type type, Gid items);
-  void gather(std::string_view name, Type type, const void* items, Size count);
+  template <class T>
+  void gather(std::string_view name, Type type, const T* items, Size count);
   void write_numbers(const void* numbers, Size count);
   void write(const void* data, Size bytes);
   [[noreturn]] void refuse(int error) const;

@@ -1,5 +1,7 @@
 #include "input/assembly.hpp"
 
+#include "linalg/assembly.hpp"
+
 namespace caprock {
 namespace {
 
@@ -7,7 +9,7 @@ using Move = ValuePlan::Move;
 
 // Notes the moves that sort the rows of `range`. False if one has a repeat or lacks its diagonal.
 bool find_moves(const Index* start, const Index* column, Range range, Array<Move>& moves) {
-  Array<Gid> keys;  // the column above, the place in the row below
+  Array<Gid> keys;  // the column in the high 32 bits, and its entry in the low
   for (Index i = range.begin; i < range.end; ++i) {
     const Index begin = start[i];
     const Index end = start[i + 1];
@@ -111,34 +113,6 @@ void localise_imports(const Layout& layout, Array<Gid>& imports, LocalIndices& l
   local.ghost_rows = std::move(ghosts);
 }
 
-// The sorted, distinct positions that for_each_position(visit) names.
-template <class ForEachPosition>
-Csr collect_pattern(Index rows, const ForEachPosition& for_each_position) {
-  Csr pattern{Array<Index>(Size(rows) + 1, 0), {}, {}};
-  Array<Index>& start = pattern.start;
-  Gid total = 0;
-  for_each_position([&](Index, Index) { ++total; });
-  pattern.column.resize(to_index(total, "matrix entries"));
-  for_each_position([&](Index i, Index) { ++start[i + 1]; });
-  lengths_to_starts(start);
-  Index* column = pattern.column.data();
-  Array<Index> end = start.copy();
-  for_each_position([&](Index i, Index j) { column[end[i]++] = j; });
-  parallel_for(rows, [&](Range range) {
-    for (Index i = range.begin; i < range.end; ++i) {
-      std::sort(column + start[i], column + end[i]);
-      end[i] = static_cast<Index>(std::unique(column + start[i], column + end[i]) - column);
-    }
-  });
-  Index kept = 0;
-  for (Index i = 0; i < rows; ++i) {
-    for (Index k = std::exchange(start[i], kept); k < end[i]; ++k) column[kept++] = column[k];
-  }
-  start[rows] = kept;
-  pattern.column.shrink(kept);
-  return pattern;
-}
-
 }  // namespace
 
 int triangle_side(const Options& options) {
@@ -158,7 +132,7 @@ Assembly assemble_pairs(const Numbering& numbering, LocalIndices local, const St
 
   Index* row = local.index.data();
   const Index* column = row + entries;
-  Csr pattern = collect_pattern(owned, [&](const auto& visit) {
+  Csr pattern = assemble_pattern<Index>(owned, [&](const auto& visit) {
     for (Index i = 0; i < owned; ++i) visit(i, i);
     for (Index k = 0; k < entries; ++k) {
       if (row[k] == column[k]) continue;
@@ -169,9 +143,7 @@ Assembly assemble_pairs(const Numbering& numbering, LocalIndices local, const St
   });
 
   const auto entry = [&](Gid i, Gid j) -> Index {
-    if (i >= owned) return -1;
-    const Index* all = pattern.column.data();
-    return Index(std::lower_bound(all + pattern.start[i], all + pattern.start[i + 1], j) - all);
+    return i < owned ? entry_at(pattern, static_cast<Index>(i), static_cast<Index>(j)) : -1;
   };
   Array<Index> mirrored(storage.mirror ? entries : 0);
   parallel_for(entries, [&](Range range) {

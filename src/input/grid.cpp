@@ -27,7 +27,7 @@ bool leaves_cells_out(const Matrix& a, const Field<Gid>& ijk, const Box& grid) {
   if (!whole_layers) return false;
   Array<char> outside(a.local_columns());
   for (Index i = 0; i < a.rows(); ++i) outside[i] = char{ijk[i][0] == kNoLabel};
-  a.halo().fetch(outside.data(), outside.data() + a.rows());
+  fill_ghosts(a, outside);
   Gid joined = 0;
   for (Index i = 0; i < a.rows(); ++i) {
     joined +=
@@ -54,7 +54,7 @@ void refuse_shared_cells(const Comm& comm, Index cells, const Array<Gid>& ijk) {
   for (Size i = 0; i < places.size(); ++i) {
     places[i] = whole.place({ijk[3 * i], ijk[3 * i + 1], ijk[3 * i + 2]});
   }
-  const IdDirectory filed(Layout(comm, cells), places.data(), [&](Gid place, int other) {
+  const IdDirectory directory(Layout(comm, cells), places.data(), [&](Gid place, int other) {
     fail(CAPROCK_ERROR_TOPOLOGY, "cell ", cell_text(whole.cell(place)), " is given twice",
          other == comm.rank() ? "" : text(", also by rank ", other),
          "; if rows do share cells, give the field ijk with caprock_set_row_labels");

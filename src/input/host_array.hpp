@@ -1,4 +1,6 @@
 // The host's arrays, in either width, and the checks that every call makes of its arguments.
+// The arrays stay the host's, and are read only during its call. `name` is an argument's name in
+// caprock.h, for messages.
 #pragma once
 
 #include <string>

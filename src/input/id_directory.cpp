@@ -14,7 +14,7 @@ std::uint64_t hash_of_run(Gid id) {
   return bits ^ bits >> 32;
 }
 
-Route route_to_files(const Comm& comm, const Gid* ids, Index count) {
+Route route_by_hash(const Comm& comm, const Gid* ids, Index count) {
   Array<int> rank(count);
   for (Index i = 0; i < count; ++i) rank[i] = int((hash_of_run(ids[i]) >> 40) % comm.size());
   return {comm, rank.data(), count};
@@ -51,16 +51,16 @@ Index IdTable::insert(Gid id) {
 
 IdDirectory::IdDirectory(const Layout& layout, const Gid* ids, Refuse refuse)
     : comm_(layout.comm()) {
-  const Route route = route_to_files(comm_, ids, layout.size());
+  const Route route = route_by_hash(comm_, ids, layout.size());
   Array<Gid> own_rows(layout.size());
   std::iota(own_rows.begin(), own_rows.end(), layout.first());
   rows_ = route.send(own_rows.data());
   const Array<Gid> arrived = route.send(ids);
-  filed_ = IdTable(arrived.size());
+  table_ = IdTable(arrived.size());
   Array<int> earlier_owner(arrived.size(), -1);
   bool repeated = false;
   for (Index n = 0; n < route.received() && !repeated; ++n) {
-    const Index first = filed_.insert(arrived[n]);
+    const Index first = table_.insert(arrived[n]);
     repeated = first != n;
     if (repeated) earlier_owner[n] = layout.owner(rows_[first]);
   }
@@ -73,10 +73,10 @@ IdDirectory::IdDirectory(const Layout& layout, const Gid* ids, Refuse refuse)
 }
 
 Array<Gid> IdDirectory::rows_of(const Array<Gid>& ids) const {
-  const Route route = route_to_files(comm_, ids.data(), static_cast<Index>(ids.size()));
+  const Route route = route_by_hash(comm_, ids.data(), static_cast<Index>(ids.size()));
   Array<Gid> answers = route.send(ids.data());
   for (Gid& answer : answers) {
-    const Index number = filed_.find(answer);
+    const Index number = table_.find(answer);
     answer = number < 0 ? -1 : rows_[number];
   }
   return route.reply(answers.data());

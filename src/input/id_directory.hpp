@@ -22,10 +22,11 @@ class IdTable {
   Array<Index> slots_;
 };
 
-// Each id is filed on a rank that its hash chooses, so no rank holds more than its share.
+// A distributed hash table: each id is stored on the rank that it hashes to, so no rank holds more
+// than its share.
 class IdDirectory {
  public:
-  // Called on a rank whose id was filed before, with the rank that filed it. It must throw.
+  // Called on a rank whose id is a duplicate, with the rank that gave it first. It must throw.
   using Refuse = FunctionRef<void(Gid id, int other_rank)>;
 
   // Collective. `ids` has one id for each of this rank's rows of `layout`.
@@ -35,7 +36,7 @@ class IdDirectory {
 
  private:
   Comm comm_;
-  IdTable filed_;
+  IdTable table_;
   Array<Gid> rows_;
 };
 

@@ -7,7 +7,7 @@
 namespace caprock {
 namespace {
 
-IdDirectory file_ids(const Layout& layout, const Array<Gid>& owned) {
+IdDirectory make_directory(const Layout& layout, const Array<Gid>& owned) {
   return {layout, owned.data(), [&](Gid id, int other) {
             fail(CAPROCK_ERROR_INDEX, "id ", id,
                  other == layout.comm().rank() ? " is owned twice"
@@ -56,7 +56,7 @@ std::shared_ptr<const HostIds> checked_ids(const Comm& comm, Gid owned, const Gi
   ids->local = comm.any(ghost_ids != nullptr);
   ids->owned = Array<Gid>::copy_of(owned_ids, owned);
   ids->ghosts = Array<Gid>::copy_of(ghost_ids, ghosts);
-  ids->ghost_rows = file_ids(layout, ids->owned).rows_of(ids->ghosts);
+  ids->ghost_rows = make_directory(layout, ids->owned).rows_of(ids->ghosts);
   for (Gid g = 0; g < ghosts; ++g) {
     if (ids->ghost_rows[g] < 0) fail(CAPROCK_ERROR_INDEX, "no rank owns ghost id ", ghost_ids[g]);
   }
@@ -79,7 +79,7 @@ std::string Numbering::row_name(Index row) const {
 Array<Gid> Numbering::rows_of(const Array<Gid>& foreign) const {
   if (ids_ && !ids_->local) {
     if (layout_.comm().size() == 1) return {foreign.size(), -1};
-    return file_ids(layout_, ids_->owned).rows_of(foreign);
+    return make_directory(layout_, ids_->owned).rows_of(foreign);
   }
   Array<Gid> rows(foreign.size(), -1);
   for (Size n = 0; n < rows.size(); ++n) {

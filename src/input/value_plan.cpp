@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "base/assert.hpp"
+
 namespace caprock {
 namespace {
 
@@ -57,14 +59,14 @@ Array<double> exchange_exports(const ValuePlan& plan, Reals values, Size b) {
 }  // namespace
 
 Scatter::Scatter(Array<Index> target)
-    : target_(std::move(target)), reach_((target_.size() + kRun - 1) / kRun) {
-  for (Size run = 0; run < reach_.size(); ++run) {
-    Range reach{std::numeric_limits<Index>::max(), 0};
+    : target_(std::move(target)), span_((target_.size() + kRun - 1) / kRun) {
+  for (Size run = 0; run < span_.size(); ++run) {
+    Range span{std::numeric_limits<Index>::max(), 0};
     for (Size k = run * kRun, end = std::min(k + kRun, target_.size()); k < end; ++k) {
       if (target_[k] < 0) continue;
-      reach = {std::min(reach.begin, target_[k]), std::max(reach.end, target_[k] + 1)};
+      span = {std::min(span.begin, target_[k]), std::max(span.end, target_[k] + 1)};
     }
-    reach_[run] = reach;
+    span_[run] = span;
   }
 }
 
@@ -74,8 +76,8 @@ void Scatter::add(Reals values, bool transposed, Matrix& a) const {
   double* to = a.value();
   parallel_for(a.entries(), [&](Range share) {
     values.visit([&](const auto* typed) {
-      for (Size run = 0; run < reach_.size(); ++run) {
-        if (reach_[run].end <= share.begin || reach_[run].begin >= share.end) continue;
+      for (Size run = 0; run < span_.size(); ++run) {
+        if (span_[run].end <= share.begin || span_[run].begin >= share.end) continue;
         for (Size k = run * kRun, end = std::min(k + kRun, target_.size()); k < end; ++k) {
           if (!share.contains(target_[k])) continue;
           if (b == 1) {
@@ -99,6 +101,7 @@ Index ValuePlan::entry_of(Size host_entry) const {
 
 void ValuePlan::fill(Reals values, Matrix& a) const {
   const Size area = Size(a.block_size()) * a.block_size();
+  CAPROCK_ASSERT(!copies || host_entries == a.entries());
   const Array<double> imports = exchange_exports(*this, values, a.block_size());
   a.comm().checkpoint();
   if (copies) return values.visit([&](const auto* typed) { copy_values(*this, typed, a); });

@@ -20,9 +20,9 @@ class Scatter {
 
  private:
   Array<Index> target_;
-  // The targets of each run of blocks. A thread writes only its own share of the matrix, and skips
-  // the runs that miss it; sums therefore keep the host's order.
-  Array<Range> reach_;
+  // The span of the targets of each run of blocks. A thread writes only its own share of the
+  // matrix, and skips the runs that miss it; sums therefore keep the host's order.
+  Array<Range> span_;
 };
 
 struct ValuePlan {
@@ -40,11 +40,13 @@ struct ValuePlan {
   Index host_entries = 0;
   bool by_columns = false;  // within a block
 
-  // Where the host's entries and the matrix's match one to one: a copy, then these, by `from`.
+  // If the host's entries and the matrix's match one to one, the values are copied, and then
+  // `moves`, sorted by `from`, puts those of unsorted rows in their places.
   bool copies = false;
   Array<Move> moves;
 
-  // Otherwise a sum.
+  // Otherwise the matrix is the sum of the host's entries, their mirror images and other ranks'
+  // exports.
   Scatter own;
   Scatter mirrored;
   Array<Export> exports;

@@ -17,7 +17,7 @@ void add_missing_pivots(double* a, int b) {
       if (row_done[e / b] || column_done[e % b]) continue;
       if (best < 0 || std::abs(left[e]) > std::abs(left[best])) best = e;
     }
-    if (best < 0 || !(std::abs(left[best]) * kSingularAmplification > 100)) break;
+    if (best < 0 || !(std::abs(left[best]) * kSingularCondition > 100)) break;
     const int row = best / b;
     const int column = best % b;
     row_done[row] = column_done[column] = true;
@@ -52,7 +52,7 @@ bool pivoted_inverse(const double* a, int b, double* inverse) {
   return true;
 }
 
-void mended_inverse(const double* a, int b, const double* row, Index count, double* inverse) {
+void regularised_inverse(const double* a, int b, const double* row, Index count, double* inverse) {
   const Size values = Size(count) * b * b;
   double row_size[kLargestBlock] = {};
   double column_size[kLargestBlock] = {};

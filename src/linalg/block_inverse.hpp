@@ -1,4 +1,5 @@
-// Inverses of small blocks whose rows and columns have any order and any units.
+// Inverses of small blocks whose rows and columns have any order and any units. A block is
+// b x b and stored row by row; `inverse` is the caller's, and is not `a`.
 #pragma once
 
 #include "linalg/dense.hpp"
@@ -35,10 +36,10 @@ bool block_inverse(const double* a, BlockSize b, double* inverse) {
   }
 }
 
-// The largest diagonal entry of |inverse| |a|. It does not depend on units, and is about 1 for the
-// inverse of a well-conditioned `a`.
+// The largest diagonal entry of |inverse| |a|, a lower bound of Skeel's condition number. It does
+// not depend on units, and is about 1 for the inverse of a well-conditioned `a`.
 template <class BlockSize>
-double amplification(const double* inverse, const double* a, BlockSize b) {
+double condition_estimate(const double* inverse, const double* a, BlockSize b) {
   double largest = 0;
   for (int r = 0; r < b; ++r) {
     double sum = 0;
@@ -48,18 +49,20 @@ double amplification(const double* inverse, const double* a, BlockSize b) {
   return largest;
 }
 
-// Past this amplification, a block is singular to rounding.
-constexpr double kSingularAmplification = 1e12;
+// Past this estimate, a block is singular to rounding.
+constexpr double kSingularCondition = 1e12;
 
-// The inverse of a regular block near `a`: where elimination runs out of pivots, they are made as
-// large as the entries of the `count` blocks in `row`. It never fails.
-void mended_inverse(const double* a, int b, const double* row, Index count, double* inverse);
+// The inverse of a regular block near `a`: each pivot that elimination finds missing is made as
+// large as the entries of `row`, the `count` blocks of a's row of the matrix. It never fails.
+void regularised_inverse(const double* a, int b, const double* row, Index count, double* inverse);
 
-// The inverse of `a` if it has a sound one, else the mended one.
+// The inverse of `a` unless it is singular to rounding, and then the regularised one.
 template <class BlockSize>
-void sturdy_inverse(const double* a, BlockSize b, const double* row, Index count, double* inverse) {
-  if (block_inverse(a, b, inverse) && amplification(inverse, a, b) < kSingularAmplification) return;
-  mended_inverse(a, b, row, count, inverse);
+void invert_or_regularise(const double* a, BlockSize b, const double* row, Index count,
+                          double* inverse) {
+  if (block_inverse(a, b, inverse) && condition_estimate(inverse, a, b) < kSingularCondition)
+    return;
+  regularised_inverse(a, b, row, count, inverse);
 }
 
 }  // namespace caprock

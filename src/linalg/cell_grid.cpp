@@ -7,9 +7,10 @@ namespace {
 
 constexpr Index kLongestAxis = 1 << 29;
 
-// Sums of whole numbers, so that every split of the rows comes to the same choices.
+// Statistics of the couplings. They are integers, whose sums do not depend on the split of the
+// rows.
 struct Survey {
-  static constexpr int kUnit = 16;  // of log2
+  static constexpr int kUnit = 16;  // logarithms are counted in sixteenths
   struct Moments {
     Gid count, sum, squares;
     void add(Gid value) { *this = {count + 1, sum + value, squares + value * value}; }
@@ -27,7 +28,7 @@ struct Survey {
   }
 };
 
-// The exponent and the first bits of the fraction.
+// About kUnit * log2, from the exponent and the first four bits of the fraction.
 Gid rough_log2(double positive) {
   Gid bits = 0;
   std::memcpy(&bits, &positive, sizeof bits);
@@ -41,7 +42,7 @@ Survey survey_rows(const Matrix& a, CellGrid& grid, Range rows) {
   const Triple* cells = grid.cells.data();
   const Index* column = a.column();
   std::int8_t* offsets = grid.entry_offsets.data();
-  std::uint32_t seen = 0;  // bit 0 for what is no offset
+  std::uint32_t seen = 0;  // bit o + 1 for offset o; bit 0 for an entry outside the stencil
   Survey survey{};
   for (Index i = rows.begin; i < rows.end; ++i) {
     const Triple cell = cells[i];
@@ -106,7 +107,7 @@ CellGrid::CellGrid(const Problem& problem, const char* method) {
     fail(CAPROCK_ERROR_TOPOLOGY, method, " needs the position of each cell: call caprock_set_grid ",
          "or caprock_set_cell_ijk, or give the matrix with caprock_set_stencil");
   }
-  std::array<Gid, 6> ends;  // minus the lowest, then the highest
+  std::array<Gid, 6> ends;  // the lowest i, j and k negated, then the highest: one max finds both
   ends.fill(kNoLabel);
   for (Index i = 0; i < a.rows(); ++i) {
     for (int axis = 0; axis < 3 && (*ijk)[i][0] != kNoLabel; ++axis) {
@@ -133,7 +134,7 @@ CellGrid::CellGrid(const Problem& problem, const char* method) {
       }
     }
   });
-  a.halo().fetch(cells.data(), cells.data() + a.rows());
+  fill_ghosts(a, cells);
 
   entry_offsets.resize(a.entries());
   const Survey survey = survey_all(a, *this);

@@ -26,14 +26,15 @@ inline int offset_between(const Triple& from, const Triple& to) {
 }
 
 struct CellGrid {
-  // Collective. Without the field `ijk` it refuses in the name of `method`.
+  // Collective. `problem` is not kept. It throws without the field `ijk`; `method` is the name of
+  // the caller, for that message.
   CellGrid(const Problem& problem, const char* method);
 
   // The axes by falling strength; those that are one cell long come last.
   Triple strongest_first() const;
 
-  // For each local column, counted from the corner of the box around all cells. A row that is no
-  // cell lies far below zero.
+  // The i, j and k of each local column, counted from the corner of the box around all cells. A row
+  // that is no cell, such as a well, has large negative ones.
   Array<Triple> cells;
   Array<std::int8_t> entry_offsets;  // offset_between() for each entry of the matrix
   Triple extent{};

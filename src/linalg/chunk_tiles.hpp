@@ -1,5 +1,5 @@
 // Chunks, grouped in tiles of consecutive rows. Their number is not known beforehand, so they are
-// stored in segments, which fill the holes that a setup leaves in memory.
+// stored in segments of a few megabytes, small enough to reuse what the setup has freed.
 #pragma once
 
 #include <vector>
@@ -27,6 +27,7 @@ class ChunkTiles {
     }
     return free_;
   }
+  // Ends the open tile, whose chunks were written up to `end`.
   void close(Chunk<Real>* end) {
     tiles_.push_back({free_, static_cast<Index>(end - free_)});
     chunks_ += end - free_;
@@ -59,10 +60,12 @@ class ChunkTiles {
   Size chunks_ = 0;
 };
 
-// Calls solve on each chunk of one run, and multiply on each chunk of the other, in turn.
+// Calls solve on each chunk of one run, and multiply on each chunk of the other, alternately.
+// Each step of a triangular solve depends on the last; the product keeps the processor busy
+// meanwhile.
 template <class Real, int kStep, class Solve, class Multiply>
-void side_by_side(ChunkRun<Real, kStep> solved, const Solve& solve,
-                  ChunkRun<Real, kStep> multiplied, const Multiply& multiply) {
+void interleave(ChunkRun<Real, kStep> solved, const Solve& solve, ChunkRun<Real, kStep> multiplied,
+                const Multiply& multiply) {
   const Index both = std::min(solved.count, multiplied.count);
   for (Index n = 0; n < both; ++n) {
     prefetch_ahead(kStep > 0 ? solved.next : multiplied.next, kStep * kPrefetchBytes);

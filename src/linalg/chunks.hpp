@@ -21,7 +21,8 @@ struct Chunk {
     Size column[kWidth];
     const Real* value;
 
-    // start - sum of value * x. A sweep waits least for `start` and for the last entry.
+    // start - sum of value * x. In a triangular solve the last column is the row that was solved
+    // most recently, so its term is taken last, and the others need not wait for it.
     Real subtracted_from(Real start, const Real* x) const {
       if constexpr (kWidth == 3) start -= value[0] * x[column[0]] + value[1] * x[column[1]];
       return start - value[kWidth - 1] * x[column[kWidth - 1]];
@@ -44,8 +45,8 @@ struct Chunk {
   }
 };
 
-// Appends `length` entries of a row, times `factor`, and returns the new end. The first chunk is
-// filled up with zeros in column `padding`.
+// Writes `length` entries of a row, times `factor`, from `end` on, and returns the new end. The
+// first chunk is padded with zeros, in column `padding`.
 template <class Real>
 Chunk<Real>* append_chunks(Chunk<Real>* end, Index row, const Index* column, const double* value,
                            Index length, double factor, Index padding) {
@@ -62,7 +63,7 @@ Chunk<Real>* append_chunks(Chunk<Real>* end, Index row, const Index* column, con
   return end;
 }
 
-// The hardware's own prefetching stops at each small page and starts late.
+// The hardware's prefetcher starts anew at each 4 KiB page, so streams are also prefetched by hand.
 constexpr std::ptrdiff_t kPrefetchBytes = 1536;
 template <class T>
 void prefetch_ahead(const T* at, std::ptrdiff_t bytes = kPrefetchBytes) {

@@ -10,9 +10,13 @@ namespace caprock {
 class Condensed {
  public:
   virtual ~Condensed() = default;
+  // The arrays are the caller's: r, x_0 and h_lambda have the matrix's owned rows, and the others
+  // interface_size() values.
   virtual Index interface_size() const = 0;
-  virtual void condense(const double* r, double* x_0, double* g) const = 0;
+  virtual void condense(const double* r, double* x_0, double* g) const = 0;  // writes x_0 and g
+  // Writes H lambda and S lambda.
   virtual void extend(const double* lambda, double* h_lambda, double* s_lambda) const = 0;
+  // Writes an approximation of S^-1 g.
   virtual void precondition_interface(const double* g, double* lambda) const = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <limits>
 #include <vector>
 
+#include "base/assert.hpp"
 #include "base/error.hpp"
 
 namespace caprock {
@@ -50,6 +51,7 @@ Csr build_rows(Index rows, double expected_entries, FunctionRef<void(Range, RowW
     const Range own = part_range(rows, parts, slice);
     for (Index i = own.begin; slice > 0 && i < own.end; ++i) result.start[i + 1] += offset[slice];
   });
+  CAPROCK_ASSERT(result.start[rows] == offset[parts]);
   result.column = std::move(first.column_);
   result.value = std::move(first.value_);
   result.column.shrink(offset[parts]);

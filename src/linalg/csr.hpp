@@ -51,17 +51,20 @@ class RowWriter {
   Array<double> value_;
 };
 
-// Calls write(range, writer) on each part of the rows and joins the results. Pages that a generous
-// guess of the number of entries leaves untouched cost nothing.
+// Calls write(range, writer) on each part of the rows and joins the results. `expected_entries` may
+// be a generous guess, since pages that are never written take no memory. `grain` is the fewest
+// rows that are worth a thread.
 Csr build_rows(Index rows, double expected_entries, FunctionRef<void(Range, RowWriter&)> write,
                Index grain = kGrain / 4);
 
 // Turns start[1..], which holds the rows' lengths, into their ends.
 void lengths_to_starts(Array<Index>& start);
 
+// Sorts one scalar row by column, in place.
 void sort_row(Index* column, double* value, Index length);
 
-// The transpose of rows with `columns` columns; each of its rows comes out sorted.
+// The transpose of rows with `columns` columns; each of its rows comes out sorted. The arrays are
+// those of a Csr, and are not kept.
 Csr transpose_rows(Index rows, Index columns, const Index* start, const Index* column,
                    const double* value, int block_size = 1);
 

@@ -1,9 +1,12 @@
 #include "linalg/dense.hpp"
 
+#include "linalg/pivot.hpp"
+
 namespace caprock {
 
 DenseLu::DenseLu(Index n, Array<double> a)
     : n_(n), factors_(std::move(a)), row_scale_(n), row_of_(n), work_(n) {
+  CAPROCK_ASSERT(factors_.size() == Size(n) * n);
   const auto row = [&](Index i) { return &factors_[Size(i) * n]; };
   Array<double> column_size(n, 0.0);
   for (Index i = 0; i < n; ++i) {
@@ -15,13 +18,12 @@ DenseLu::DenseLu(Index n, Array<double> a)
       column_size[j] = std::max(column_size[j], std::abs(row(i)[j] *= row_scale_[i]));
     }
   }
-  constexpr double kLostInRounding = 1e-13;
   for (Index j = 0, step = 0; j < n; ++j) {
     Index best = step;
     for (Index i = step + 1; i < n; ++i) {
       if (std::abs(row(i)[j]) > std::abs(row(best)[j])) best = i;
     }
-    if (!(std::abs(row(best)[j]) > kLostInRounding * column_size[j])) continue;
+    if (is_lost_pivot(row(best)[j], column_size[j])) continue;
     std::swap_ranges(row(step), row(step) + n, row(best));
     std::swap(row_of_[step], row_of_[best]);
     const double* pivot = row(step);
@@ -39,6 +41,7 @@ DenseLu::DenseLu(Index n, Array<double> a)
 }
 
 void DenseLu::solve(const double* b, double* x) const {
+  CAPROCK_ASSERT(n_ == 0 || x != b);
   const auto rank = static_cast<Index>(pivot_column_.size());
   for (Index i = 0; i < rank; ++i) {
     const double* row = &factors_[Size(i) * n_];

@@ -27,13 +27,14 @@ auto with_block_size(int block_size, const Body& body) {
   }
 }
 
-// Room for one row of a block, for the `b` of with_block_size.
+// The array length for one row of a block, for the `b` of with_block_size.
 template <class BlockSize>
 inline constexpr int kRoomFor = BlockSize::value;
 template <>
 inline constexpr int kRoomFor<int> = kLargestBlock;
 
-// Inverts in place, by Gauss-Jordan with row pivoting. False, with `a` spoilt, if it is singular.
+// Inverts in place, by Gauss-Jordan with row pivoting. False, with `a` overwritten, if it is
+// singular.
 template <class BlockSize>
 bool invert_block(double* a, BlockSize b) {
   int pivot_row[kRoomFor<BlockSize>];
@@ -62,12 +63,11 @@ bool invert_block(double* a, BlockSize b) {
   return true;
 }
 
-// LU of an n x n matrix, with rows scaled and pivoted. It accepts a singular matrix: an unknown
-// whose pivot is lost in rounding is set to zero, which solves any consistent system.
+// LU of an n x n matrix, with rows scaled and pivoted. It may be singular (pivot.hpp).
 class DenseLu {
  public:
   DenseLu() = default;
-  DenseLu(Index n, Array<double> a);
+  DenseLu(Index n, Array<double> a);             // row by row; its array becomes the factors
   void solve(const double* b, double* x) const;  // x is not b
 
  private:

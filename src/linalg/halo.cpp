@@ -1,7 +1,9 @@
 #include "linalg/halo.hpp"
 
+#include <functional>
 #include <numeric>
 
+#include "base/route.hpp"
 #include "linalg/tpetra_bridge.hpp"
 
 namespace caprock {
@@ -10,6 +12,8 @@ Halo::Halo(const Layout& source, Array<Gid> wanted)
     : comm_(source.comm()), wanted_(std::move(wanted)) {
   const Gid* begin = wanted_.begin();
   const Gid* end = wanted_.end();
+  CAPROCK_ASSERT(std::adjacent_find(begin, end, std::greater_equal<>()) == end);
+  CAPROCK_ASSERT(begin == end || (*begin >= 0 && end[-1] < source.global_size()));
   Array<Gid> remote;
   std::vector<std::pair<int, Index>> exports;
   for (const Gid* run = begin; run != end;) {
@@ -47,6 +51,20 @@ Halo Halo::between(const Layout& source, const Layout& target) {
   return {source, std::move(rows)};
 }
 
+Halo Halo::pushing(const Layout& source, const Array<Index>& rows, const Array<int>& destination) {
+  CAPROCK_ASSERT(rows.size() == destination.size() && std::is_sorted(rows.begin(), rows.end()));
+  const Route route(source.comm(), destination.data(), static_cast<Index>(rows.size()));
+  Halo plan(source.comm());
+  plan.sends_ = route.sends();
+  plan.receives_ = route.receives();
+  plan.sent_rows_ = route.packed(rows.data());
+  Array<Gid> ids(rows.size());
+  for (Size n = 0; n < rows.size(); ++n) ids[n] = source.first() + rows[n];
+  plan.wanted_ = route.send(ids.data());  // they arrive by sender, and so rising
+  plan.reserve(sizeof(double));
+  return plan;
+}
+
 Halo Halo::copy() const {
   Halo twin(comm_);
   twin.wanted_ = wanted_.copy();
@@ -64,6 +82,7 @@ Index Halo::find(Gid row) const {
 
 Array<Index> Halo::exchange_starts(const std::vector<Link>& out, const std::vector<Link>& in,
                                    const Array<Index>& start) const {
+  CAPROCK_ASSERT(start.size() == Size(out.empty() ? 0 : out.back().offset + out.back().count) + 1);
   Array<Index> lengths(start.size() - 1);
   for (Size k = 0; k < lengths.size(); ++k) lengths[k] = start[k + 1] - start[k];
   const Size rows = in.empty() ? 0 : in.back().offset + in.back().count;
@@ -87,6 +106,19 @@ std::vector<Link> Halo::item_links(std::vector<Link> links, const Array<Index>& 
 void make_distinct(Array<Gid>& ids) {
   std::sort(ids.begin(), ids.end());
   ids.resize(std::unique(ids.begin(), ids.end()) - ids.begin());
+}
+
+void look_up(const Layout& layout, const Gid* values, Array<Gid>& ids) {
+  Array<Gid> remote;
+  for (const Gid id : ids) {
+    if (id >= 0 && !layout.owns(id)) remote.push_back(id);
+  }
+  make_distinct(remote);
+  const Halo plan(layout, std::move(remote));
+  const Array<Gid> fetched = plan.fetched(values);
+  for (Gid& id : ids) {
+    if (id >= 0) id = layout.owns(id) ? values[id - layout.first()] : fetched[plan.find(id)];
+  }
 }
 
 }  // namespace caprock

@@ -1,8 +1,9 @@
 // A plan that fetches chosen rows from their owners: ghost values, remote matrix rows, or a whole
-// new distribution. Tpetra makes the plan; the exchange is ours, so that it carries any type and
-// can overlap with computation. Every call is collective.
+// new distribution. Tpetra finds who sends what; the exchange is ours, so that it carries any type
+// and can overlap with computation. Every call is collective.
 #pragma once
 
+#include "base/assert.hpp"
 #include "linalg/layout.hpp"
 
 namespace caprock {
@@ -20,6 +21,10 @@ class Halo {
   Halo(const Layout& source, Array<Gid> wanted);
   // Fetches the rows that `target`, another layout of the same rows, gives to this rank.
   static Halo between(const Layout& source, const Layout& target);
+  // The plan in which the owners choose: owned row rows[n] goes to rank destination[n]. `rows` must
+  // rise. Neither array is kept.
+  static Halo pushing(const Layout& source, const Array<Index>& rows,
+                      const Array<int>& destination);
   Halo copy() const;  // not collective
 
   const Comm& comm() const { return comm_; }
@@ -31,14 +36,19 @@ class Halo {
   const std::vector<Link>& sends() const { return sends_; }        // ranges of sent_rows()
   const std::vector<Link>& receives() const { return receives_; }  // ranges of wanted()
 
-  // fetched[k] = the owner's value for wanted()[k], with `width` values for each row.
+  // fetched[k] = the owner's value for wanted()[k], with `width` values for each row. `fetched` is
+  // the caller's, and must not be touched before finish().
   template <class T>
   void start(const T* owned, T* fetched, int width = 1) const {
+    start_packed(fetched, width, [=](Index row, T* to) {
+      for (int c = 0; c < width; ++c) to[c] = owned[Size(row) * width + c];
+    });
+  }
+  // The same for values that are in no array: pack(owned row, to) writes `width` of them.
+  template <class T, class Pack>
+  void start_packed(T* fetched, int width, const Pack& pack) const {
     T* packed = scratch<T>(width);
-    for (Size k = 0; k < sent_rows_.size(); ++k) {
-      const T* row = owned + Size(sent_rows_[k]) * width;
-      for (int c = 0; c < width; ++c) packed[k * width + c] = row[c];
-    }
+    for (Size k = 0; k < sent_rows_.size(); ++k) pack(sent_rows_[k], packed + k * width);
     comm_.start_exchange(sends_, packed, receives_, fetched, sizeof(T) * width);
   }
   void finish() const { comm_.finish_exchange(); }
@@ -57,9 +67,17 @@ class Halo {
   // The other way: merge(owner's value, values[k]) for each wanted row, in the order of the ranks.
   template <class T, class Merge>
   void send_back(const T* values, T* owned, int width, const Merge& merge) const {
-    T* packed = scratch<T>(width);
-    comm_.start_exchange(receives_, values, sends_, packed, sizeof(T) * width);
+    start_back(values, width);
+    finish_back(owned, width, merge);
+  }
+  template <class T>
+  void start_back(const T* values, int width) const {
+    comm_.start_exchange(receives_, values, sends_, scratch<T>(width), sizeof(T) * width);
+  }
+  template <class T, class Merge>
+  void finish_back(T* owned, int width, const Merge& merge) const {
     finish();
+    const T* packed = scratch<T>(width);
     for (Size k = 0; k < sent_rows_.size(); ++k) {
       T* row = owned + Size(sent_rows_[k]) * width;
       for (int c = 0; c < width; ++c) merge(row[c], packed[k * width + c]);
@@ -68,6 +86,12 @@ class Halo {
   template <class T>
   void add_back(const T* values, T* owned, int width = 1) const {
     send_back(values, owned, width, [](T& sum, const T& part) { sum += part; });
+  }
+
+  // For a plan in which no row is wanted twice.
+  template <class T>
+  void copy_back(const T* values, T* owned, int width = 1) const {
+    send_back(values, owned, width, [](T& to, const T& from) { to = from; });
   }
 
   // Lists in place of values. `start` has a row for each of sent_rows() when fetching, and for each
@@ -115,5 +139,9 @@ class Halo {
 
 // Sorts `ids` and drops repeats.
 void make_distinct(Array<Gid>& ids);
+
+// Replaces each global row in `ids` by its owner's value; negative ids stay. `values` has one for
+// each owned row of `layout`. Collective.
+void look_up(const Layout& layout, const Gid* values, Array<Gid>& ids);
 
 }  // namespace caprock

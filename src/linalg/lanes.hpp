@@ -1,5 +1,7 @@
-// Short vectors for the rows and columns of small blocks, which compilers vectorise badly on their
-// own. They go by reference, since their width in registers depends on the instruction set.
+// SIMD vectors for the rows and columns of small blocks and for the lines of a stencil, which
+// compilers vectorise badly on their own. They are passed by reference, since the ABI for passing
+// them by value differs between the two instruction sets of vectorised(). Memory is read and
+// written only through the functions here, which assume no alignment.
 #pragma once
 
 #include <cstring>
@@ -19,7 +21,8 @@ using Pair = Lanes<T, 2>;
 template <class T>
 using Quad = Lanes<T, 4>;
 
-// Whether a row or column of a block, for the `b` of with_block_size, is worth a vector.
+// Whether a row or column of a block, for the `b` of with_block_size, fits one Quad and is more
+// than a scalar.
 template <class BlockSize>
 inline constexpr bool kFitsQuad = kRoomFor<BlockSize> >= 2 && kRoomFor<BlockSize> <= 4;
 

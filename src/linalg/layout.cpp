@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "base/assert.hpp"
+
 namespace caprock {
 namespace {
 
@@ -23,10 +25,13 @@ Layout::Layout(Comm comm, std::shared_ptr<const std::vector<Gid>> starts)
 Layout::Layout(const Comm& comm, Index owned) : Layout(comm, gather_starts(comm, owned)) {}
 
 Layout Layout::from_starts(const Comm& comm, std::vector<Gid> starts) {
+  CAPROCK_ASSERT(starts.size() == Size(comm.size()) + 1 &&
+                 std::is_sorted(starts.begin(), starts.end()));
   return {comm, std::make_shared<const std::vector<Gid>>(std::move(starts))};
 }
 
 int Layout::owner(Gid row) const {
+  CAPROCK_ASSERT(row >= 0 && row < global_size());
   const auto after = std::upper_bound(starts_->begin(), starts_->end(), row);
   return static_cast<int>(after - starts_->begin()) - 1;
 }

@@ -11,7 +11,7 @@ namespace caprock {
 class Layout {
  public:
   Layout() : Layout(Comm(), 0) {}
-  Layout(const Comm& comm, Index owned);  // collective
+  Layout(const Comm& comm, Index owned);  // collective; this rank has `owned` rows
   // starts[r] is the first row of rank r; one more entry holds the total.
   static Layout from_starts(const Comm& comm, std::vector<Gid> starts);
 

@@ -1,11 +1,13 @@
 #include "linalg/matrix.hpp"
 
+#include "base/assert.hpp"
+
 namespace caprock {
 namespace {
 
 // Renumbers the ghost columns of `local` to the rising list of those in use, which it returns.
-Array<Gid> tidy_ghosts(const Layout& columns, Csr& local, const Array<Gid>& ghost_ids,
-                       Array<Index>& boundary_rows) {
+Array<Gid> compact_ghosts(const Layout& columns, Csr& local, const Array<Gid>& ghost_ids,
+                          Array<Index>& boundary_rows) {
   Array<Gid> used;
   if (ghost_ids.empty()) return used;
   const Index owned = columns.size();
@@ -42,8 +44,9 @@ Array<Gid> tidy_ghosts(const Layout& columns, Csr& local, const Array<Gid>& ghos
 
 Matrix from_local(const Layout& rows, const Layout& columns, Csr local, const Array<Gid>& ghost_ids,
                   int block_size) {
+  CAPROCK_ASSERT(local.rows() == rows.size());
   Array<Index> boundary_rows;
-  Halo halo(columns, tidy_ghosts(columns, local, ghost_ids, boundary_rows));
+  Halo halo(columns, compact_ghosts(columns, local, ghost_ids, boundary_rows));
   auto pattern = std::make_shared<Pattern>(Pattern{rows, columns, std::move(local.start),
                                                    std::move(local.column), std::move(halo),
                                                    std::move(boundary_rows)});
@@ -101,6 +104,7 @@ Matrix::Matrix(std::shared_ptr<const Pattern> pattern, int block_size, Array<dou
       block_size_(block_size),
       values_(std::move(values)),
       ghost_values_(Size(halo().size()) * block_size) {
+  CAPROCK_ASSERT(values_.size() >= Size(entries()) * block_size * block_size);
   to_index(Gid{std::max(rows(), local_columns())} * block_size, "unknowns");
   halo().reserve(sizeof(double) * block_size);
 }

@@ -28,12 +28,13 @@ struct Pattern {
 class Matrix final : public Operator {
  public:
   Matrix() = default;
-  // Collective. A column c past the owned ones stands for ghost_ids[c - columns.size()]; these may
-  // be in any order, repeated, unused or even owned.
+  // Collective. The matrix takes over the arrays of `local` or `global`, which hold this rank's
+  // rows. A column c past the owned ones stands for ghost_ids[c - columns.size()]; these may be in
+  // any order, repeated, unused or even owned.
   Matrix(const Layout& rows, const Layout& columns, Csr local, const Array<Gid>& ghost_ids,
          int block_size = 1);
   Matrix(const Layout& rows, const Layout& columns, GlobalCsr global, int block_size = 1);
-  // Other values on the same pattern, which is shared.
+  // Other values on the same pattern, which is shared. Not collective.
   Matrix(std::shared_ptr<const Pattern> pattern, int block_size, Array<double> values);
   // A square matrix on this rank alone.
   static Matrix serial(Csr local, int block_size = 1);
@@ -72,6 +73,15 @@ class Matrix final : public Operator {
   Array<double> values_;
   mutable Array<double> ghost_values_;
 };
+
+// `values` has a place for each local column of `a`; this fills those of the ghosts. Collective.
+template <class T>
+void fill_ghosts(const Matrix& a, Array<T>& values) {
+  CAPROCK_ASSERT(values.size() >= Size(a.local_columns()));
+  a.halo().fetch(values.data(), values.data() + a.owned_columns());
+}
+
+// The functions below return copies. All but diagonal() and global_rows() are collective.
 
 // The diagonal entries, or blocks, of a square matrix; zero where there is none.
 Array<double> diagonal(const Matrix& a);

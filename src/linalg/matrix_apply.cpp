@@ -80,13 +80,13 @@ double multiply(const Matrix& a, const double* x, double* ghosts, double* y) {
     a.halo().finish();
     const Array<Index>& boundary = a.pattern()->boundary_rows;
     const Index owned = a.owned_columns();
-    const auto anywhere = [=](Index j) {
+    const auto owned_or_ghost = [=](Index j) {
       return j < owned ? x + Size(j) * b : ghosts + Size(j - owned) * b;
     };
     return dot + parallel_sum(static_cast<Index>(boundary.size()), [&](Range part) {
              double sum = 0;
              for (Index n = part.begin; n < part.end; ++n) {
-               sum += multiply_rows<kDot>(a, b, {boundary[n], boundary[n] + 1}, anywhere, y);
+               sum += multiply_rows<kDot>(a, b, {boundary[n], boundary[n] + 1}, owned_or_ghost, y);
              }
              return sum;
            });

@@ -2,10 +2,13 @@
 // of A, gathered in an array as wide as B.
 #include "linalg/product.hpp"
 
+#include "base/assert.hpp"
+
 namespace caprock {
 namespace {
 
-constexpr Index kSpareColumns = 16;  // several, so that their sums do not wait on each other
+constexpr Index kSpareColumns =
+    16;  // for padding; with one, each addition to it would wait for the last
 
 ExtendedRows::Row row_of(const Matrix& a, Index i) {
   return {a.column() + a.start()[i], a.value() + a.start()[i], a.start()[i + 1] - a.start()[i]};
@@ -146,7 +149,7 @@ Size RowCombiner::add_padded_terms(ExtendedRows::Row weights, Size distinct) {
   const ExtendedRows::PaddedRow* row = rows + weights.column[0];
   std::array<Index, 3> next{row->column[0], row->column[1], row->column[2]};
   for (Index k = 0; k < weights.length; ++k) {
-    // The next row's columns are read before this row's stores can hold them up.
+    // The next row's columns are loaded first: a load after a store to an unknown address stalls.
     const auto [first, second, third] = next;
     const double weight = weights.value[k];
     const double* value = row->value;
@@ -191,6 +194,7 @@ double* RowCombiner::accumulate(ExtendedRows::Row weights) {
 }
 
 Matrix multiply(const Matrix& a, const Matrix& b) {
+  CAPROCK_ASSERT(a.column_layout() == b.row_layout() && a.block_size() == 1 && b.block_size() == 1);
   const ExtendedRows rows(b, a.halo());
   Csr result = build_rows(a.rows(), a.entries() * mean_length(b), [&](Range range, RowWriter& out) {
     RowCombiner times_b(rows);
@@ -204,6 +208,7 @@ Matrix galerkin_product(const Matrix& r, const Matrix& a, const Matrix& p) {
   const ExtendedRows a_rows(a, r.halo());
   ExtendedRows p_rows(p, a_rows.ghost_ids());
   p_rows.pad_short_rows();
+  CAPROCK_ASSERT(r.column_layout() == a.row_layout() && a.column_layout() == p.row_layout());
   const double expected = std::min(0.6 * a.entries() * mean_length(p), 100.0 * r.rows()) + r.rows();
   const auto write = [&](Range range, RowWriter& out) {
     RowCombiner times_a(a_rows);

@@ -1,4 +1,4 @@
-// Products of distributed scalar matrices.
+// Products of distributed scalar matrices. Whatever takes a Matrix is collective.
 #pragma once
 
 #include "linalg/matrix.hpp"
@@ -9,10 +9,11 @@ namespace caprock {
 GlobalCsr fetch_in_order(const Matrix& b, const Array<Gid>& wanted);
 
 // The rows of `b` for all local columns of a matrix to its left: b's own, then fetched ones.
-// Columns are b's local ones, followed by any new ghosts that the fetched rows bring.
+// Columns are b's local ones, followed by any new ghosts that the fetched rows bring. It points
+// into `b`, which must outlive it.
 class ExtendedRows {
  public:
-  ExtendedRows(const Matrix& b, const Halo& plan);
+  ExtendedRows(const Matrix& b, const Halo& plan);          // the halo of the matrix to the left
   ExtendedRows(const Matrix& b, const Array<Gid>& wanted);  // distinct, in any order
 
   struct Row {
@@ -27,15 +28,15 @@ class ExtendedRows {
   }
   Index columns() const { return owned_columns_ + static_cast<Index>(ghost_ids_.size()); }
   const Array<Gid>& ghost_ids() const { return ghost_ids_; }  // of the columns past the owned
-  // If all rows are short, copies them to a fixed width, since their ends cannot be predicted. That
-  // pays where each row is used many times.
+  // If all rows are short, pads a copy of them to a fixed width, which saves a mispredicted branch
+  // at the end of each. That pays where each row is used many times.
   void pad_short_rows();
 
  private:
   friend class RowCombiner;
   static constexpr Index kShortRow = 3;
   struct PaddedRow {
-    Index column[kShortRow];  // filled up with spare columns past the last
+    Index column[kShortRow];  // padding lies in spare columns, past columns()
     double value[kShortRow];
   };
 
@@ -51,15 +52,16 @@ class ExtendedRows {
   Array<PaddedRow> padded_;
 };
 
-// One thread's workspace for sums of weighted rows: a sparse row times a matrix.
+// One thread's sparse accumulator (Gilbert, Moler and Schreiber 1992): a sparse row times a matrix.
 class RowCombiner {
  public:
-  explicit RowCombiner(const ExtendedRows& rows);
+  explicit RowCombiner(const ExtendedRows& rows);  // `rows` must outlive it
 
   // The sum of weights.value[k] * rows[weights.column[k]], in no order but that it starts with
   // column `first` if one is given. It lasts until the next call.
   ExtendedRows::Row combine(ExtendedRows::Row weights, Index first = -1);
-  // The same sum by column, for a caller that knows which columns it fills and sets them back to 0.
+  // The same sum as a dense row, which stays this object's. The caller must know its nonzero
+  // columns, and set them back to 0.
   double* accumulate(ExtendedRows::Row weights);
 
  private:

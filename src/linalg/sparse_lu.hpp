@@ -9,9 +9,10 @@ namespace caprock {
 
 class SparseLu final : public Operator {
  public:
-  explicit SparseLu(const Matrix& a);  // throws CAPROCK_ERROR_SETUP if it is singular
+  // Copies `a`. Throws CAPROCK_ERROR_SETUP if a pivot is exactly zero: KLU2 has no other test.
+  explicit SparseLu(const Matrix& a);
   ~SparseLu() override;
-  // Not collective. Solves take turns, since Trilinos is not thread-safe.
+  // Not collective. Solves on different threads hold a lock, since Trilinos is not thread-safe.
   void apply(const double* b, double* x) const override;
   double factor_entries() const;
 

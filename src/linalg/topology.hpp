@@ -27,7 +27,8 @@ struct Topology {
   std::map<std::string, Field<Gid>> labels;
   std::map<std::string, Field<double>> reals;
 
-  const Field<Gid>* find_labels(const std::string& name) const;  // or nullptr
+  // The field, which stays the topology's, or nullptr.
+  const Field<Gid>* find_labels(const std::string& name) const;
   const Field<double>* find_reals(const std::string& name) const;
 
   // The fields of these owned rows, in this order.

@@ -1,4 +1,4 @@
-// Where Caprock's arrays meet Tpetra. The source file is the only one that plain kernels need.
+// What Halo needs of Tpetra, declared without Tpetra's slow headers.
 #pragma once
 
 #include <utility>
@@ -8,8 +8,9 @@
 
 namespace caprock {
 
-// Plans a Tpetra::Import of the `remote` rows, and appends what this rank then has to send, as
-// pairs of rank and owned row.
+// Tells the owners of the `remote` rows of `source`, through a Tpetra::Distributor, that this rank
+// wants them. Appends what this rank has to send in turn to `exports`, as pairs of rank and owned
+// row. Collective.
 void append_tpetra_exports(const Layout& source, const Array<Gid>& remote,
                            std::vector<std::pair<int, Index>>& exports);
 

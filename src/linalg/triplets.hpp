@@ -11,7 +11,8 @@ struct Triplet {
   double value;
 };
 
-// Sends each entry to its row's owner, sorts them and sums repeats. Collective.
+// Sends each entry to its row's owner. Returns this rank's, sorted and with repeats summed.
+// Collective.
 Array<Triplet> gather_by_row(const Layout& rows, const Array<Triplet>& entries);
 
 // The sum of every rank's entries. Collective.

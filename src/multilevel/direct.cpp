@@ -1,6 +1,7 @@
 // The direct solve: dense LU for a small matrix, sparse LU for a larger one.
 #include "multilevel/direct.hpp"
 
+#include "base/cost_model.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/sparse_lu.hpp"
 
@@ -39,7 +40,7 @@ class Direct final : public Preconditioner {
   void apply(const double* r, double* z) const override {
     gather_.fetch(r, b_.data(), a_.block_size());
     sparse_ ? sparse_->apply(b_.data(), x_.data()) : dense_.solve(b_.data(), x_.data());
-    gather_.send_back(x_.data(), z, a_.block_size(), [](double& to, double from) { to = from; });
+    gather_.copy_back(x_.data(), z, a_.block_size());
   }
 
   bool symmetric() const override { return true; }
@@ -47,8 +48,9 @@ class Direct final : public Preconditioner {
   Work work() const override {
     const auto n = static_cast<double>(b_.size());
     const double entries = sparse_ ? sparse_->factor_entries() : n * n;
-    const double factorise = entries * (100 + entries / std::max(n, 1.0));
-    return {factorise, factorise, factorise, 12 * entries};
+    const double factorise =
+        entries * (cost::kDirectSetupPerFactorEntry + entries / std::max(n, 1.0));
+    return {factorise, factorise, factorise, cost::kCsrEntry * entries};
   }
 
  private:

@@ -11,6 +11,7 @@ namespace caprock {
 template <class Real>
 class TransferOperator {
  public:
+  // Copies `m`. `also_transposed` allocates what apply_transposed() needs.
   TransferOperator(const Matrix& m, bool also_transposed);
 
   void add_product(const Real* x, Real* y) const;       // y += M x
@@ -18,12 +19,12 @@ class TransferOperator {
 
  private:
   // Values are stored negated, since chunks subtract.
-  struct Part {
+  struct Part {  // the rows of one thread
     Array<Chunk<Real>> triples;
     Array<Chunk<Real, 1>> singles;
-    Array<Chunk<Real, 1>> ghosts;
-    Range columns;             // all that it touches
-    mutable Array<Real> sums;  // where a part other than the first adds up M^T y
+    Array<Chunk<Real, 1>> ghosts;  // the entries in ghost columns
+    Range columns;                 // the span of the owned columns of its rows
+    mutable Array<Real> sums;      // where a part other than the first adds up M^T y
   };
   static void pack(const Matrix& m, Range rows, Part& part);
 

@@ -4,6 +4,7 @@
 // After the pass the order is reversed, which keeps the cycle symmetric.
 #include "multiscale/block_smoothers.hpp"
 
+#include "base/cost_model.hpp"
 #include "linalg/vector_ops.hpp"
 #include "multiscale/colouring.hpp"
 #include "multiscale/local_problems.hpp"
@@ -60,10 +61,12 @@ class BlockSteps {
   Work work() const {
     double factors = 0;
     for (const LocalProblems& blocks : colours_) factors += blocks.factor_entries();
-    const double product = 12.0 * a_.entries();
-    const double schwarz = colours_.empty() ? 0 : 2 * steps_ * (product + 8 * factors);
-    return {colours_.empty() ? 0 : 20 * product + 50 * factors, 0, 0,
-            schwarz + product * (correction_ != nullptr ? 6 : 1)};
+    const double product = cost::kCsrEntry * a_.entries();
+    const double schwarz = colours_.empty() ? 0 : 2 * steps_ * (product + cost::kDouble * factors);
+    const double setup = cost::kBlockSmootherSetupPerEntry * a_.entries() +
+                         cost::kBlockSmootherSetupPerFactorEntry * factors;
+    return {colours_.empty() ? 0 : setup, 0, 0,
+            schwarz + product * (correction_ != nullptr ? 1 + cost::kCorrectionInProducts : 1)};
   }
 
   mutable Array<double> b, x, r;

@@ -4,7 +4,7 @@ namespace caprock {
 namespace {
 
 Array<Bounds> block_bounds(const CoarseBlocks& blocks, const Array<Point>& position) {
-  return blocks.combine([&](Index i) { return Bounds{position[i], position[i]}; });
+  return blocks.accumulate([&](Index i) { return Bounds{position[i], position[i]}; });
 }
 
 Array<double> nearness_to_middle(const Couplings& graph, const CoarseBlocks& blocks,
@@ -108,7 +108,7 @@ Array<char> choose_centres(const Couplings& graph, const CoarseBlocks& blocks,
 Array<BlockShape> block_shapes(const CoarseBlocks& blocks, const Array<Point>& position,
                                const Array<char>& is_centre) {
   const Array<Bounds> bounds = block_bounds(blocks, position);
-  const Array<Bounds> centres = blocks.combine([&](Index i) {
+  const Array<Bounds> centres = blocks.accumulate([&](Index i) {
     return is_centre[i] != 0 ? Bounds{position[i], position[i]} : Bounds{};
   });
   Array<BlockShape> shapes(bounds.size());

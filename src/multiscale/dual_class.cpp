@@ -1,8 +1,10 @@
 // Small pieces are solved directly. Moyner's first form (3.17) makes one piece of the whole dual
 // boundary, on which every basis function is nonzero everywhere. There, the functions of nodes far
-// apart are solved for together, by AMG, and each cell's value goes to the node that lies uphill.
+// apart are solved for together, by AMG, and each cell's value goes to the node that steepest
+// ascent from it reaches.
 #include "multiscale/dual_class.hpp"
 
+#include "base/cost_model.hpp"
 #include "linalg/vector_ops.hpp"
 #include "multiscale/colouring.hpp"
 #include "multiscale/local_problems.hpp"
@@ -46,7 +48,7 @@ class Coupled final : public ClassSolver {
   }
 
   const Array<Index>& rows() const override { return rows_; }
-  double entries() const override { return 10.0 * kCycles * own_.entries(); }
+  double entries() const override { return cost::kAmgCycleInProducts * kCycles * own_.entries(); }
 
   void mark_whole(Array<char>& marked) const override {
     const bool any = blocks_.layout().comm().any(
@@ -71,25 +73,25 @@ class Coupled final : public ClassSolver {
 
   void solve(const double* b, double* x) const override {
     x_.fill(0);
-    for (int n = 0; n < kCycles; ++n) improve(b);
+    for (int n = 0; n < kCycles; ++n) richardson_step(b);
     for (const Index i : rows_) x[i] = x_[i];
   }
 
   GlobalCsr basis(const Matrix& sources, const Matrix& p) const override {
     Array<Index> colour(blocks_.layout().size());
-    const Array<Best> found = blocks_.combine([&](Index i) {
-      return Best{0, colouring_.of_row[i]};
+    const Array<ArgMax> found = blocks_.accumulate([&](Index i) {
+      return ArgMax{0, colouring_.of_row[i]};
     });
     for (Size block = 0; block < colour.size(); ++block) colour[block] = Index(found[block].id);
     colour.resize(p.local_columns());
     fill_ghosts(p, colour);
-    std::vector<std::vector<Best>> values(rows_.size());
+    std::vector<std::vector<ArgMax>> values(rows_.size());
     Array<double> chosen(p.owned_columns());
     for (Index c = 0; c < colouring_.colours; ++c) {
       for (Index j = 0; j < p.owned_columns(); ++j) chosen[j] = colour[j] == c ? 1 : 0;
       x_.fill(0);
       solve_for(sources, chosen, 1e-3, kCycles);
-      const Array<Gid> node = nodes_uphill(p, colour, c);
+      const Array<Gid> node = nodes_by_ascent(p, colour, c);
       for (Size n = 0; n < rows_.size(); ++n) {
         const Index i = rows_[n];
         if (node[i] >= 0 && x_[i] > 1e-4) values[n].push_back({x_[i], node[i]});
@@ -105,8 +107,8 @@ class Coupled final : public ClassSolver {
       if (values[n].empty())
         values[n].push_back({1, blocks_.members().global_column(blocks_.of(i))});
       double sum = 0;
-      for (const Best& entry : values[n]) sum += entry.score;
-      for (const Best& entry : values[n]) result.add(entry.id, entry.score * x_[i] / sum);
+      for (const ArgMax& entry : values[n]) sum += entry.score;
+      for (const ArgMax& entry : values[n]) result.add(entry.id, entry.score * x_[i] / sum);
       result.end_row();
     }
     return result;
@@ -115,7 +117,7 @@ class Coupled final : public ClassSolver {
  private:
   static constexpr int kCycles = 8;  // fixed, since the correction functions must be linear
 
-  void improve(const double* b) const {
+  void richardson_step(const double* b) const {
     own_.apply(x_.data(), r_.data());
     for (Size i = 0; i < r_.size(); ++i) r_[i] = member_[i] != 0 ? b[i] - r_[i] : 0;
     // The cycle wants a residual of about 1.
@@ -133,13 +135,13 @@ class Coupled final : public ClassSolver {
     Array<double> b(x_.size());
     sources.apply(chosen.data(), b.data());
     for (int n = 0; n < most_cycles; ++n) {
-      improve(b.data());
+      richardson_step(b.data());
       if (own_.comm().max(local_max_abs(own_.rows(), step_.data())) <= accuracy) return;
     }
   }
 
   // For each row, the block of colour `c` that the steepest ascent of x_ leads to, or -1.
-  Array<Gid> nodes_uphill(const Matrix& p, const Array<Index>& colour, Index c) const {
+  Array<Gid> nodes_by_ascent(const Matrix& p, const Array<Index>& colour, Index c) const {
     const Matrix& m = coupled_;
     Array<double> height(m.local_columns(), 0.0);
     Array<Gid> summit(m.rows(), -1);

@@ -5,6 +5,7 @@
 #include <bitset>
 #include <numeric>
 
+#include "graph/components.hpp"
 #include "multiscale/centres.hpp"
 
 namespace caprock {
@@ -62,12 +63,11 @@ void find_pieces(const Couplings& graph, int wanted, Array<Axes>& axes, DualGrid
   Array<signed char>& cell_class = dual.cell_class;
   fill_ghosts(w, cell_class);
   fill_ghosts(w, axes);
-  Array<Gid> root = connected_parts(w, [&](Index i, Index k) {
+  Array<Gid> root = component_roots(w, [&](Index i, Index k) {
     const Index j = graph.neighbour(k);
     return cell_class[i] == wanted && cell_class[j] == wanted && graph.joins_cells(k) &&
            (axes[i] == axes[j] || axes[i] == kAnyWay || axes[j] == kAnyWay);
   });
-  root.resize(graph.rows());
   for (Index i = 0; i < graph.rows(); ++i) root[i] = cell_class[i] == wanted ? root[i] : -1;
   const CoarseBlocks pieces(w.row_layout(), root.copy());
   const Array<Gid> size = pieces.sum([](Index) { return Gid{1}; });

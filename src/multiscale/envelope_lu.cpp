@@ -2,6 +2,10 @@
 
 #include <cmath>
 
+#include "base/assert.hpp"
+#include "graph/ordering.hpp"
+#include "linalg/pivot.hpp"
+
 namespace caprock {
 namespace {
 
@@ -12,33 +16,13 @@ double dot(const double* x, const double* y, Index length) {
   return sum;
 }
 
-// Breadth first from `seed`, and then from whatever that has not reached.
-Array<Index> search_order(const Csr& a, Index seed) {
-  Array<Index> order;
-  order.reserve(a.rows());
-  Array<char> seen(a.rows(), 0);
-  const auto visit = [&](Index i) {
-    if (std::exchange(seen[i], 1) == 0) order.push_back(i);
-  };
-  visit(seed);
-  for (Index n = 0, unseen = 0; n < a.rows(); ++n) {
-    while (Size(n) == order.size()) visit(unseen++);
-    for (Index k = a.start[order[n]]; k < a.start[order[n] + 1]; ++k) visit(a.column[k]);
-  }
-  return order;
-}
-
-Array<Index> inverse_of(const Array<Index>& order) {
-  Array<Index> step(order.size());
-  for (Size s = 0; s < order.size(); ++s) step[order[s]] = static_cast<Index>(s);
-  return step;
-}
-
 }  // namespace
 
-EnvelopeLu::EnvelopeLu(const Csr& a) : row_(search_order(a, search_order(a, 0).back())) {
-  std::reverse(row_.begin(), row_.end());
-  const Array<Index> step = inverse_of(row_);
+EnvelopeLu::EnvelopeLu(const Csr& a)
+    : row_(reverse_cuthill_mckee(a.rows(), [&](Index i) {
+        return Neighbours{a.column.data() + a.start[i], a.start[i + 1] - a.start[i]};
+      })) {
+  const Array<Index> step = inverse_permutation(row_);
   start_ = Array<Size>(row_.size() + 1, 0);
   for (Index i = 0; i < a.rows(); ++i) {
     for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
@@ -50,11 +34,11 @@ EnvelopeLu::EnvelopeLu(const Csr& a) : row_(search_order(a, search_order(a, 0).b
 }
 
 void EnvelopeLu::factorise(const Csr& a) {
-  constexpr double kLostPivot = 1e-15;
+  CAPROCK_ASSERT(a.rows() == rows());
   lower_ = Array<double>(entries(), 0.0);
   upper_ = Array<double>(entries(), 0.0);
   inverse_ = Array<double>(row_.size(), 0.0);
-  const Array<Index> step = inverse_of(row_);
+  const Array<Index> step = inverse_permutation(row_);
   for (Index i = 0; i < a.rows(); ++i) {
     for (Index k = a.start[i]; k < a.start[i + 1]; ++k) {
       const Index s = step[i];
@@ -77,7 +61,7 @@ void EnvelopeLu::factorise(const Csr& a) {
         row[at] = (row[at] - dot(row + at - length, upper_.data() + other, length)) * inverse_[t];
       }
       const double pivot = inverse_[s] - dot(row, column, s - begin);
-      inverse_[s] = std::abs(pivot) > kLostPivot * std::abs(inverse_[s]) ? 1 / pivot : 0;
+      inverse_[s] = is_lost_pivot(pivot, std::abs(inverse_[s])) ? 0 : 1 / pivot;
     }
   });
 }

@@ -14,7 +14,7 @@ class EnvelopeLu {
 
   Index rows() const { return static_cast<Index>(row_.size()); }
   Size entries() const { return start_.back(); }  // of one triangle
-  // `a` has the constructor's pattern. An unknown whose pivot is lost in rounding is set to zero.
+  // `a` has the constructor's pattern. It may be singular (linalg/pivot.hpp).
   void factorise(const Csr& a);
   // In place; `work` is as long as x.
   void solve(double* x, double* work) const;

@@ -1,58 +1,20 @@
 // Row i of A x is the sum of
 //   f_ij = a_ij x_j - a_ji x_i   and   f_ii = x_i sum_j a_ji,
 // where f_ij = -f_ji. For a symmetric matrix f_ij is Darcy's T_ij (x_i - x_j). The residual that an
-// approximate x leaves is then carried away over conductances |a_ij| (balance.hpp).
+// approximate x leaves is then carried away over conductances |a_ij| (flux_reconstruction.hpp).
 #include "multiscale/fluxes.hpp"
 
 #include <cfloat>
 
+#include "base/assert.hpp"
+#include "linalg/mirror.hpp"
 #include "linalg/vector_ops.hpp"
-#include "multiscale/balance.hpp"
+#include "multiscale/flux_reconstruction.hpp"
 
 namespace caprock {
 namespace {
 
-// A on the union of its pattern and its transpose's. Each row starts with A's own entries.
-struct TwoSided {
-  Matrix forward;
-  Array<double> backward;  // a_ji
-};
-
-TwoSided two_sided(const Matrix& a) {
-  const Matrix flipped = transpose(a);
-  const Index n = a.rows();
-  Array<Gid> ghosts = a.halo().wanted().copy();
-  Array<Index> renumbered(flipped.halo().size());
-  for (Index g = 0; g < flipped.halo().size(); ++g) {
-    const Index known = a.halo().find(flipped.halo().wanted()[g]);
-    renumbered[g] = n + (known >= 0 ? known : static_cast<Index>(ghosts.size()));
-    if (known < 0) ghosts.push_back(flipped.halo().wanted()[g]);
-  }
-  Csr rows;
-  Array<double> backward;
-  rows.column.reserve(a.entries());
-  rows.value.reserve(a.entries());
-  backward.reserve(a.entries());
-  Array<Index> place(n + ghosts.size(), -1);
-  const auto add = [&](Index j, double value) {
-    place[j] = to_index(static_cast<Gid>(backward.size()), "fluxes");
-    rows.add(j, value);
-    backward.push_back(0);
-  };
-  for (Index i = 0; i < n; ++i) {
-    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) add(a.column()[k], a.value()[k]);
-    for (Index k = flipped.start()[i]; k < flipped.start()[i + 1]; ++k) {
-      const Index j =
-          flipped.column()[k] < n ? flipped.column()[k] : renumbered[flipped.column()[k] - n];
-      if (place[j] < rows.start[i]) add(j, 0);
-      backward[place[j]] = flipped.value()[k];
-    }
-    rows.end_row();
-  }
-  return {Matrix(a.row_layout(), a.row_layout(), std::move(rows), ghosts), std::move(backward)};
-}
-
-struct Network {
+struct FlowNetwork {
   Matrix conductance;
   Array<double> sink;
   Array<double> flow;
@@ -60,8 +22,8 @@ struct Network {
 
 // A row with a diagonal alone gives its pressure. Where other rows still refer to it, it is a
 // boundary: Darcy's law holds up to it, and it gives or takes whatever flows there.
-Network darcy_flows(const Matrix& a, const Array<double>& b, Array<double> x) {
-  const auto [forward, backward] = two_sided(a);
+FlowNetwork darcy_flows(const Matrix& a, const Array<double>& b, Array<double> x) {
+  const auto [forward, backward] = with_mirror_entries(a);
   const Index* column = forward.column();
   x.resize(forward.local_columns());
   Array<char> given(x.size());
@@ -74,7 +36,7 @@ Network darcy_flows(const Matrix& a, const Array<double>& b, Array<double> x) {
   }
   fill_ghosts(forward, given);
   fill_ghosts(forward, x);
-  Network net{forward.copy(), Array<double>(a.rows()), Array<double>(forward.value_count())};
+  FlowNetwork net{forward.copy(), Array<double>(a.rows()), Array<double>(forward.value_count())};
   for (Index i = 0; i < a.rows(); ++i) {
     const Index own = forward.find(i, i);
     double storage = forward.value()[own];
@@ -105,7 +67,8 @@ Network darcy_flows(const Matrix& a, const Array<double>& b, Array<double> x) {
 
 Fluxes conservative_fluxes(const Matrix& a, const Array<double>& b, Array<double> x,
                            Array<Gid> block) {
-  Network net = darcy_flows(a, b, std::move(x));
+  CAPROCK_ASSERT(a.block_size() == 1 && b.size() >= Size(a.rows()));
+  FlowNetwork net = darcy_flows(a, b, std::move(x));
   const std::shared_ptr<const Pattern> pattern = net.conductance.pattern();
   const Index* start = pattern->start.data();
   const Index n = a.rows();
@@ -127,14 +90,15 @@ Fluxes conservative_fluxes(const Matrix& a, const Array<double>& b, Array<double
     return largest[0] > 0 ? largest[0] / largest[1] : 0;
   };
   // Under strong contrasts a pass loses digits, which the next one restores.
-  constexpr double kAim = 1e-14;
-  constexpr double kPromise = 1e-10;
+  constexpr double kTargetImbalance = 1e-14;
+  constexpr double kPromisedImbalance = 1e-10;
   constexpr int kMostPasses = 20;
   double left = imbalance();
-  if (left > kAim) {
-    const Balance balance(std::move(net.conductance), std::move(net.sink), std::move(block));
-    for (int pass = 0; pass < kMostPasses && left > kAim; ++pass) {
-      balance.add_flows(surplus, flow.data());
+  if (left > kTargetImbalance) {
+    const FluxReconstruction reconstruction(std::move(net.conductance), std::move(net.sink),
+                                            std::move(block));
+    for (int pass = 0; pass < kMostPasses && left > kTargetImbalance; ++pass) {
+      reconstruction.add_flows(surplus, flow.data());
       const double before = std::exchange(left, imbalance());
       if (pass > 1 && left > before / 2) break;
     }
@@ -147,7 +111,7 @@ Fluxes conservative_fluxes(const Matrix& a, const Array<double>& b, Array<double
     // A flow for which this row has no entry counts as one to the outside.
     double& outside = result.of_entry[a.find(i, i)];
     for (Index k = start[i] + length; k < start[i + 1]; ++k) outside += flow[k];
-    if (left <= kPromise) continue;
+    if (left <= kPromisedImbalance) continue;
     outside += surplus[i];
     if (std::abs(surplus[i]) == worst) result.unbalanced_row = i;
   }

@@ -7,12 +7,13 @@ namespace caprock {
 
 struct Fluxes {
   Array<double> of_entry;  // for each entry of the matrix; each row sums to b
-  // The owned row at which most had to be put on the diagonal because nothing could carry it, or
-  // -1.
+  // Where sources cannot be balanced, the excess goes to the diagonal. This is the owned row with
+  // the largest excess, or -1.
   Index unbalanced_row = -1;
 };
 
-// `block` holds a label for each owned row, or is empty on all ranks. Collective.
+// The fluxes of x, corrected so that they balance b. `block` holds a label for each owned row, or
+// is empty on all ranks. Collective.
 Fluxes conservative_fluxes(const Matrix& a, const Array<double>& b, Array<double> x,
                            Array<Gid> block);
 

@@ -1,6 +1,7 @@
 #include "multiscale/local_problems.hpp"
 
-#include "base/route.hpp"
+#include "base/assert.hpp"
+#include "base/cost_model.hpp"
 #include "multilevel/direct.hpp"
 
 namespace caprock {
@@ -19,14 +20,8 @@ Array<Index> rows_in_problems(const Array<Gid>& problem, Index rows) {
 
 Halo gathering_plan(const Layout& layout, const Array<Gid>& problem, const Array<Index>& rows) {
   Array<int> destination(rows.size());
-  Array<Gid> ids(rows.size());
-  for (Size n = 0; n < rows.size(); ++n) {
-    destination[n] = layout.owner(problem[rows[n]]);
-    ids[n] = layout.first() + rows[n];
-  }
-  // They arrive by sender, and so in rising order.
-  const Route route(layout.comm(), destination.data(), static_cast<Index>(rows.size()));
-  return {layout, route.send(ids.data())};
+  for (Size n = 0; n < rows.size(); ++n) destination[n] = layout.owner(problem[rows[n]]);
+  return Halo::pushing(layout, rows, destination);
 }
 
 // The place of `id` in a rising list, looked for outwards from `near`; -1 if it is absent.
@@ -50,6 +45,7 @@ LocalProblems::LocalProblems(const Layout& layout, const Array<Gid>& problem)
       gathered_(gather_.size()),
       ordered_(gather_.size()) {
   const Array<Gid> root = gather_.fetched(problem.data());
+  CAPROCK_ASSERT(std::all_of(root.begin(), root.end(), [&](Gid id) { return layout.owns(id); }));
   Array<Index> next(layout.size(), 0);
   for (const Gid id : root) ++next[id - layout.first()];
   for (Index& size : next) {
@@ -62,20 +58,21 @@ LocalProblems::LocalProblems(const Layout& layout, const Array<Gid>& problem)
 }
 
 void LocalProblems::Factors::solve(Index size, double* x, double* work) const {
-  if (!wide) return narrow.solve(x, work);
+  if (!sparse) return envelope.solve(x, work);
   std::copy_n(x, size, work);
-  wide->apply(work, x);
+  sparse->apply(work, x);
 }
 
 double LocalProblems::factor_entries() const {
   double entries = 0;
   for (const Factors& f : factors_) {
-    entries += f.wide ? f.wide->work().apply / 12 : 2.0 * static_cast<double>(f.narrow.entries());
+    entries += f.sparse ? f.sparse->work().apply / cost::kCsrEntry
+                        : 2.0 * static_cast<double>(f.envelope.entries());
   }
   return entries;
 }
 
-// The wide ones go through Trilinos, and so stay on the calling thread.
+// Problems with a general sparse LU go through Trilinos, and so stay on the calling thread.
 void LocalProblems::for_each_problem(FunctionRef<void(Index)> work) const {
   parallel_for(gather_.size(), [&](Range range) {
     const Index* first = std::lower_bound(start_.begin(), start_.end(), range.begin);
@@ -95,7 +92,7 @@ void LocalProblems::mark_whole(Array<char>& marked) const {
     for (Index n = start_[p]; n < start_[p + 1]; ++n) any = std::max(any, gathered[member_[n]]);
     for (Index n = start_[p]; n < start_[p + 1]; ++n) gathered[member_[n]] = any;
   }
-  gather_.send_back(gathered.data(), marked.data(), 1, [](char& to, char from) { to = from; });
+  gather_.copy_back(gathered.data(), marked.data());
 }
 
 Csr LocalProblems::matrix_of(Index problem, const GlobalCsr& gathered,
@@ -127,14 +124,14 @@ void LocalProblems::factorise(const Matrix& a, const Array<char>* marked) {
     Factors& f = factors_[p];
     Csr local = matrix_of(p, gathered, place);
     if (f.matrix) {
-      f.wide.reset();
+      f.sparse.reset();
       *f.matrix = Matrix::serial(std::move(local));
-      f.wide = make_direct(*f.matrix);
+      f.sparse = make_direct(*f.matrix);
       return;
     }
-    if (f.narrow.rows() == 0) f.narrow = EnvelopeLu(local);
-    if (f.narrow.entries() <= kWidestEnvelope * local.rows()) return f.narrow.factorise(local);
-    f.matrix = std::make_unique<Matrix>();  // its turn comes with the wide ones
+    if (f.envelope.rows() == 0) f.envelope = EnvelopeLu(local);
+    if (f.envelope.entries() <= kWidestEnvelope * local.rows()) return f.envelope.factorise(local);
+    f.matrix = std::make_unique<Matrix>();  // marks it for the serial loop of for_each_problem
   });
 }
 
@@ -145,7 +142,7 @@ void LocalProblems::solve(const double* b, double* x) const {
     factors_[p].solve(members(p).size(), &ordered_[start_[p]], &gathered_[start_[p]]);
   });
   for (Index n = 0; n < gather_.size(); ++n) gathered_[member_[n]] = ordered_[n];
-  gather_.send_back(gathered_.data(), x, 1, [](double& to, double from) { to = from; });
+  gather_.copy_back(gathered_.data(), x);
 }
 
 GlobalCsr LocalProblems::solve_columns(const Matrix& b) const {

@@ -30,9 +30,9 @@ class LocalProblems {
 
  private:
   struct Factors {
-    EnvelopeLu narrow;
+    EnvelopeLu envelope;
     std::unique_ptr<Matrix> matrix;  // these two for a problem with too wide an envelope
-    std::unique_ptr<Preconditioner> wide;
+    std::unique_ptr<Preconditioner> sparse;
 
     void solve(Index size, double* x, double* work) const;
   };

@@ -5,6 +5,7 @@
 //   x = C b + P (R A P)^-1 R (b - A C b).
 #include "multiscale/msfv.hpp"
 
+#include "base/cost_model.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vector_ops.hpp"
 #include "multiscale/centres.hpp"
@@ -16,10 +17,10 @@ namespace caprock {
 namespace {
 
 // A row with more functions than a regular dual grid gives it comes from a large piece. It loses
-// its faint values and keeps its sum.
+// its negligible values and keeps its sum.
 void append_pruned(const GlobalCsr& from, Index row, GlobalCsr& to) {
   constexpr Index kRegular = 12;
-  constexpr double kFaint = 2e-3;
+  constexpr double kNegligible = 2e-3;
   const Range range{from.start[row], from.start[row + 1]};
   double sum = 0;
   double largest = 0;
@@ -27,7 +28,7 @@ void append_pruned(const GlobalCsr& from, Index row, GlobalCsr& to) {
     sum += from.value[k];
     largest = std::max(largest, from.value[k]);
   }
-  const double least = range.size() > kRegular ? kFaint * largest : 0;
+  const double least = range.size() > kRegular ? kNegligible * largest : 0;
   double kept = 0;
   for (Index k = range.begin; k < range.end; ++k) kept += from.value[k] > least ? from.value[k] : 0;
   for (Index k = range.begin; k < range.end; ++k) {
@@ -44,10 +45,10 @@ class DualBasis final : public Basis, public Operator {
         threshold_(problem.options.real("msfv_update_threshold")),
         m_(problem.a.pattern(), 1, Array<double>(problem.a.value_count(), 0.0)),
         p_(blocks_.members().copy()) {
-    const std::string smoother = smoother_name(problem.options);
-    const std::string correction = problem.options.word("msfv_correction");
-    corrects_ = correction == "auto" ? smoother != "ilu" && smoother != "gauss_seidel"
-                                     : correction == "yes";
+    const SmootherKind smoother = choose_smoother(problem.options);
+    corrects_ = problem.options.is("msfv_correction", "auto")
+                    ? smoother != SmootherKind::ilu && smoother != SmootherKind::gauss_seidel
+                    : problem.options.is("msfv_correction", "yes");
     if (corrects_) work_.resize(m_.rows());
     constexpr Gid kLargestDirectPiece = 8000;
     Array<Gid> piece(m_.rows());
@@ -91,8 +92,9 @@ class DualBasis final : public Basis, public Operator {
   Work work() const override {
     double factors = 0;
     for (const auto& solver : classes_) factors += solver->entries();
-    const double compute = 100 * factors + 300.0 * m_.entries();
-    return {compute + 600.0 * m_.entries(), compute, 0, 0};
+    const double compute =
+        cost::kMsfvBasisPerFactorEntry * factors + cost::kMsfvBasisPerEntry * m_.entries();
+    return {compute + cost::kMsfvDualGridPerEntry * m_.entries(), compute, 0, 0};
   }
 
   void describe(Report& report) const override {
@@ -127,12 +129,12 @@ class DualBasis final : public Basis, public Operator {
     return m;
   }
 
-  // Whether row i's coefficients have moved, or it leans on a row that has been recomputed.
-  bool is_stale(Index i, const Array<double>& fresh, const Array<char>& renewed) const {
+  // Whether row i's coefficients have moved, or it depends on a row that has been recomputed.
+  bool is_stale(Index i, const Array<double>& fresh, const Array<char>& recomputed) const {
     for (Index k = m_.start()[i]; k < m_.start()[i + 1]; ++k) {
       const double old = m_.value()[k];
       if (std::abs(fresh[k] - old) > threshold_ * std::abs(old)) return true;
-      if (is_source(i, k) && renewed[m_.column()[k]] != 0) return true;
+      if (is_source(i, k) && recomputed[m_.column()[k]] != 0) return true;
     }
     return false;
   }
@@ -182,24 +184,24 @@ class DualBasis final : public Basis, public Operator {
     for (Index i = 0; i < m_.rows(); ++i) {
       if (role_[i] == Role::fixed) take_row(i);
     }
-    Array<char> renewed(m_.local_columns(), 0);
+    Array<char> recomputed(m_.local_columns(), 0);
     for (const auto& solver : classes_) {
       Array<char> marked(m_.rows(), 0);
       for (const Index i : solver->rows()) {
-        marked[i] = static_cast<char>(all || is_stale(i, fresh, renewed));
+        marked[i] = static_cast<char>(all || is_stale(i, fresh, recomputed));
       }
       if (!m_.comm().any(std::count(marked.begin(), marked.end(), 1) > 0)) continue;
       solver->mark_whole(marked);
       for (const Index i : solver->rows()) {
-        if ((renewed[i] = marked[i]) != 0) take_row(i);
+        if ((recomputed[i] = marked[i]) != 0) take_row(i);
       }
-      fill_ghosts(m_, renewed);
+      fill_ghosts(m_, recomputed);
       solver->factorise(m_, marked);
       replace_rows(solver->rows(), marked, solver->basis(sources(marked), p_));
     }
     Array<Index> touched(p_.local_columns(), 0);
     for (Index i = 0; i < m_.rows(); ++i) {
-      for (Index k = p_.start()[i]; (all || renewed[i] != 0) && k < p_.start()[i + 1]; ++k) {
+      for (Index k = p_.start()[i]; (all || recomputed[i] != 0) && k < p_.start()[i + 1]; ++k) {
         touched[p_.column()[k]] = 1;
       }
     }

@@ -9,10 +9,12 @@
 namespace caprock {
 namespace {
 
+constexpr const char* kSmootherNames[] = {"ilu", "gauss_seidel", "das", "dms", "none"};
+
 class Multiscale final : public Coarsening {
  public:
   Multiscale(const Options& options, std::unique_ptr<Basis> first)
-      : smoother_(smoother_name(options)),
+      : smoother_(choose_smoother(options)),
         schwarz_steps_(static_cast<int>(options.integer("multiscale_schwarz_steps"))),
         control_volume_(options.is("multiscale_restriction", "control_volume")) {
     bases_.push_back(std::move(first));
@@ -41,7 +43,8 @@ class Multiscale final : public Coarsening {
   void describe(Report& report) const override {
     const Gid blocks = bases_[0]->blocks().layout().global_size();
     report.numbers["coarse_blocks"] = static_cast<double>(blocks);
-    report.lines.push_back(text(blocks, " coarse blocks, smoother ", smoother_));
+    report.lines.push_back(
+        text(blocks, " coarse blocks, smoother ", kSmootherNames[static_cast<int>(smoother_)]));
     bases_[0]->describe(report);
   }
 
@@ -59,21 +62,22 @@ class Multiscale final : public Coarsening {
   template <class Real>
   std::unique_ptr<Smoother<Real>> finest_smoother(const LevelMatrix& m) const {
     std::unique_ptr<Smoother<Real>> plain;
-    if (smoother_ == "gauss_seidel") {
+    if (smoother_ == SmootherKind::gauss_seidel) {
       plain = make_gauss_seidel<Real>(*m.a, m.scale, m.symmetric);
-    } else if (smoother_ == "ilu") {
+    } else if (smoother_ == SmootherKind::ilu) {
       plain = make_ilu_smoother<Real>(*m.a, m.scale, m.symmetric);
     }
     const Operator* correction = bases_[0]->correction();
     if (plain && correction == nullptr) return plain;
-    const Schwarz kind = smoother_ == "das"   ? Schwarz::additive
-                         : smoother_ == "dms" ? Schwarz::multiplicative
-                                              : Schwarz::none;
+    const Schwarz kind = smoother_ == SmootherKind::additive_schwarz ? Schwarz::additive
+                         : smoother_ == SmootherKind::multiplicative_schwarz
+                             ? Schwarz::multiplicative
+                             : Schwarz::none;
     return make_block_smoother<Real>(
         {*m.a, m.scale, bases_[0]->blocks(), kind, schwarz_steps_, correction}, std::move(plain));
   }
 
-  std::string smoother_;
+  SmootherKind smoother_;
   int schwarz_steps_;
   bool control_volume_;
   std::vector<std::unique_ptr<Basis>> bases_;
@@ -81,27 +85,33 @@ class Multiscale final : public Coarsening {
 
 }  // namespace
 
-std::string smoother_name(const Options& options) {
-  const std::string name = options.word("multiscale_smoother");
-  return name != "auto" ? name : is_single_pass(options) ? "none" : "ilu";
+SmootherKind choose_smoother(const Options& options) {
+  for (Size kind = 0; kind < std::size(kSmootherNames); ++kind) {
+    if (options.is("multiscale_smoother", kSmootherNames[kind]))
+      return static_cast<SmootherKind>(kind);
+  }
+  return is_single_pass(options) ? SmootherKind::none : SmootherKind::ilu;
 }
 
 std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem,
                                                 std::unique_ptr<Basis> first, Gid direct_rows) {
-  // Without smoothing nothing mends an inexact coarse solve, or single precision. A control-volume
-  // matrix is too far from an M-matrix for levels below it to be relied on. A Galerkin one that is
-  // too large to factorise is solved, in a single pass, by many cycles.
+  // Without smoothing nothing corrects an inexact coarse solve, or single precision. A
+  // control-volume matrix is too far from an M-matrix for levels below it to be relied on. A
+  // Galerkin one that is too large to factorise is solved, in a single pass, by many cycles.
   constexpr Gid kDirectWhereItMatters = 10000;
   constexpr int kCyclesForASolve = 30;
   const Options& options = problem.options;
   const bool galerkin = options.is("multiscale_restriction", "galerkin");
-  const bool delicate = is_single_pass(options) || smoother_name(options) == "none" || !galerkin;
+  const bool needs_exact_coarse =
+      is_single_pass(options) || choose_smoother(options) == SmootherKind::none || !galerkin;
   const bool solves = is_single_pass(options) && galerkin;
   const bool by_cycles = solves && first->blocks().layout().global_size() > kDirectWhereItMatters;
   Problem tuned = problem;
   tuned.options = options.with_default(
-      "coarsest_rows", text(delicate && !by_cycles ? kDirectWhereItMatters : direct_rows));
-  if (delicate && options.is("precision", "auto")) tuned.options.set("precision", "double");
+      "coarsest_rows",
+      text(needs_exact_coarse && !by_cycles ? kDirectWhereItMatters : direct_rows));
+  if (needs_exact_coarse && options.is("precision", "auto"))
+    tuned.options.set("precision", "double");
   return make_sparse_multilevel(tuned, std::make_unique<Multiscale>(options, std::move(first)),
                                 {true, solves ? kCyclesForASolve : 1});
 }

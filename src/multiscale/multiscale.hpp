@@ -26,8 +26,9 @@ constexpr double kFixedDominance = 1e4;
 // Whether the method is applied once, with no iteration around it.
 inline bool is_single_pass(const Options& options) { return options.is("krylov", "none"); }
 
-// What the option multiscale_smoother comes to.
-std::string smoother_name(const Options& options);
+// In the order of the choices of the option multiscale_smoother, after `auto`.
+enum class SmootherKind { ilu, gauss_seidel, additive_schwarz, multiplicative_schwarz, none };
+SmootherKind choose_smoother(const Options& options);
 
 // A coarse matrix of up to `direct_rows` rows is solved directly unless the host says otherwise.
 // Below a larger one come levels of MsRSB.

@@ -4,7 +4,7 @@
 // boundary U holds the cells next to a support that they are not in.
 //   Jacobi (2):         all cells step from the old values.
 //   Red-black (3):      cells off U, no two of them neighbours, step first; then the rest.
-//   Boundary last (4):  Gauss-Seidel off U, and then on U. The thesis needs a Jacobi step there to
+//   Boundary last (4):  Gauss-Seidel off U, and then on U. Johannessen needs a Jacobi step there to
 //                       restore the sum; here each cell restores its own.
 //   Inner sweeps (5):   Jacobi steps off U before each of these.
 // A row of P lies with its cell, so a sweep exchanges the halo's rows and nothing else.
@@ -12,6 +12,7 @@
 
 #include <cmath>
 
+#include "base/assert.hpp"
 #include "linalg/lanes.hpp"
 #include "linalg/product.hpp"
 
@@ -20,7 +21,7 @@ namespace {
 
 using Order = SweepSettings::Order;
 
-constexpr Index kSupportsOfABox = 8;  // in which a cell lies
+constexpr Index kSupportsOfABox = 8;  // on a grid of boxes, a cell lies in up to this many supports
 
 // A plan that fetches the values of the rows of `p` that `rows` wants.
 Halo plan_for_values(const Matrix& p, const Halo& rows, const ExtendedRows& extended) {
@@ -39,7 +40,7 @@ Halo plan_for_values(const Matrix& p, const Halo& rows, const ExtendedRows& exte
 
 class Sweeper {
  public:
-  Sweeper(const Matrix& weight, const Array<char>& held, const SweepSettings& settings, Matrix& p)
+  Sweeper(const Matrix& weight, const Array<char>& pinned, const SweepSettings& settings, Matrix& p)
       : w_(weight),
         settings_(settings),
         p_(p),
@@ -48,14 +49,14 @@ class Sweeper {
         ghost_start_(1, 0),
         ghost_values_(plan_.size()),
         next_(p.value_count()),
-        alike_(weight.entries(), false),
+        same_pattern_(weight.entries(), false),
         parts_(part_count(p.rows(), kGrain / 4)) {
     for (Index g = 0; g < weight.halo().size(); ++g) {
       ghost_start_.push_back(ghost_start_.back() + pattern_[p.rows() + g].length);
     }
     each_part([&](Part& part) {
-      sort_cells(held, part);
-      if (settings.most > 1) find_alike(part.rows);
+      schedule_cells(pinned, part);
+      if (settings.most > 1) find_same_patterns(part.rows);
     });
   }
 
@@ -64,7 +65,7 @@ class Sweeper {
     plan_.fetch(p_.value(), ghost_values_.data());
     for (int inner = 0; inner < settings_.inner_sweeps; ++inner) jacobi(&Part::off_boundary);
     each_part([&](Part& part) { part.change = step(part, part.in_place, 1, p_.value()); });
-    jacobi(&Part::together);
+    jacobi(&Part::jacobi_rows);
     return largest_change();
   }
 
@@ -73,7 +74,7 @@ class Sweeper {
     plan_.fetch(p_.value(), ghost_values_.data());
     each_part([&](Part& part) {
       part.change = std::max(step(part, part.in_place, 1, next_.data()),
-                             step(part, part.together, 1, next_.data()));
+                             step(part, part.jacobi_rows, 1, next_.data()));
     });
     return largest_change();
   }
@@ -81,7 +82,7 @@ class Sweeper {
  private:
   struct Part {
     Range rows;
-    Array<Index> in_place, together, off_boundary;
+    Array<Index> in_place, jacobi_rows, off_boundary;
     Array<double> sums;
     double change = 0;
   };
@@ -113,31 +114,31 @@ class Sweeper {
 
   // Most neighbours lie in the same supports, so their rows add up as vectors. A whole vector is
   // read, and must lie within this thread's rows.
-  void find_alike(Range rows) {
+  void find_same_patterns(Range rows) {
     const Index* start = p_.start();
     const Index* column = p_.column();
     for (Index i = rows.begin; i < rows.end; ++i) {
       const Index length = start[i + 1] - start[i];
       for (Index k = w_.start()[i]; k < w_.start()[i + 1]; ++k) {
         const Index j = w_.column()[k];
-        bool alike = j != i && rows.contains(j) && length <= kSupportsOfABox &&
-                     start[j + 1] - start[j] == length &&
-                     start[rows.end] - start[j] >= kSupportsOfABox;
-        for (Index n = 0; alike && n < length; ++n)
-          alike = column[start[i] + n] == column[start[j] + n];
-        alike_[k] = alike;
+        bool same_pattern = j != i && rows.contains(j) && length <= kSupportsOfABox &&
+                            start[j + 1] - start[j] == length &&
+                            start[rows.end] - start[j] >= kSupportsOfABox;
+        for (Index n = 0; same_pattern && n < length; ++n)
+          same_pattern = column[start[i] + n] == column[start[j] + n];
+        same_pattern_[k] = same_pattern;
       }
     }
   }
 
-  void sort_cells(const Array<char>& held, Part& part) const {
+  void schedule_cells(const Array<char>& pinned, Part& part) const {
     part.sums = Array<double>(pattern_.columns(), 0.0);
-    part.together.reserve(part.rows.size());
+    part.jacobi_rows.reserve(part.rows.size());
     const bool plain = settings_.order == Order::jacobi && settings_.inner_sweeps == 0;
     Array<Index> last;
     Array<char> black(plain ? 0 : part.rows.size(), 0);
     for (Index i = part.rows.begin; i < part.rows.end; ++i) {
-      if (held[i] != 0 || pattern_[i].length < 2) continue;
+      if (pinned[i] != 0 || pattern_[i].length < 2) continue;
       const bool inner = !plain && !on_boundary(i);
       if (inner && settings_.inner_sweeps > 0) part.off_boundary.push_back(i);
       // A cell that steps in place may read only its own thread's cells.
@@ -146,7 +147,7 @@ class Sweeper {
         const Index j = w_.column()[k];
         first = part.rows.contains(j) && black[j - part.rows.begin] == 0;
       }
-      (!first ? part.together : inner ? part.in_place : last).push_back(i);
+      (!first ? part.jacobi_rows : inner ? part.in_place : last).push_back(i);
       if (first && settings_.order == Order::red_black) black[i - part.rows.begin] = 1;
     }
     for (const Index i : last) part.in_place.push_back(i);
@@ -173,14 +174,14 @@ class Sweeper {
   }
 
   double step_kernel(Part& part, const Array<Index>& cells, double omega, double* out) const {
-    const bool* alike = alike_.data();
+    const bool* same_pattern = same_pattern_.data();
     const Index owned = p_.rows();
     const Index* start = p_.start();
     const Index* column = p_.column();
     const double* value = p_.value();
     const Index* neighbour = w_.column();
     const double* weight = w_.value();
-    // Sums for blocks that the cell is not in are left to pile up: they are never read.
+    // Only the sums of the cell's own supports are cleared and read; the others hold anything.
     double* sum = part.sums.data();
     double change = 0;
     for (const Index i : cells) {
@@ -194,7 +195,7 @@ class Sweeper {
         const double w = weight[k];
         if (j == i) continue;
         total += w;
-        if (alike[k]) {
+        if (same_pattern[k]) {
           Quad<double> theirs;
           load_lanes(value + start[j], theirs);
           low += w * theirs;
@@ -212,12 +213,12 @@ class Sweeper {
         for (Index n = 0; n < ghost.length; ++n) sum[ghost.column[n]] += w * ghost_value[n];
       }
       double inside = 0;
-      double of_alike[kSupportsOfABox];
-      store_lanes<4>(low, of_alike);
-      store_lanes<4>(high, of_alike + 4);
+      double vector_sums[kSupportsOfABox];
+      store_lanes<4>(low, vector_sums);
+      store_lanes<4>(high, vector_sums + 4);
       for (Index n = 0; n < own.size(); ++n) {
         double& of_block = sum[column[own.begin + n]];
-        of_block += n < kSupportsOfABox ? of_alike[n] : 0;
+        of_block += n < kSupportsOfABox ? vector_sums[n] : 0;
         inside += of_block;
       }
       const double share = inside > 0 ? omega * inside / (total - omega * (total - inside)) : 0;
@@ -239,16 +240,17 @@ class Sweeper {
   Array<Index> ghost_start_;
   Array<double> ghost_values_;
   Array<double> next_;
-  Array<bool> alike_;  // for each entry of w_
+  Array<bool> same_pattern_;  // for each entry of w_
   std::vector<Part> parts_;
 };
 
 }  // namespace
 
-Gid smooth_basis(const Matrix& weight, const Array<char>& held, const SweepSettings& settings,
+Gid smooth_basis(const Matrix& weight, const Array<char>& pinned, const SweepSettings& settings,
                  Matrix& p) {
+  CAPROCK_ASSERT(weight.row_layout() == p.row_layout() && pinned.size() >= Size(p.rows()));
   if (settings.most == 0) return 0;
-  Sweeper sweeper(weight, held, settings, p);
+  Sweeper sweeper(weight, pinned, settings, p);
   // Gauss-Seidel takes longer steps from an equally good basis, so its changes are no measure of
   // the defect. They only say when it is worth measuring again.
   double defect_per_change = 0.25;

@@ -13,9 +13,9 @@ struct SweepSettings {
   double tolerance;  // of the largest change that an undamped Jacobi sweep would make
 };
 
-// Smooths the columns of `p` within its pattern, on the couplings `weight`. Rows at which `held` is
-// set keep their values. Returns the number of sweeps. Collective.
-Gid smooth_basis(const Matrix& weight, const Array<char>& held, const SweepSettings& settings,
+// Smooths the columns of `p` within its pattern, on the couplings `weight`. Rows at which `pinned`
+// is set keep their values. Returns the number of sweeps. Collective.
+Gid smooth_basis(const Matrix& weight, const Array<char>& pinned, const SweepSettings& settings,
                  Matrix& p);
 
 }  // namespace caprock

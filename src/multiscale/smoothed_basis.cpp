@@ -1,7 +1,8 @@
 #include "multiscale/smoothed_basis.hpp"
 
+#include "base/cost_model.hpp"
+#include "linalg/drift.hpp"
 #include "multiscale/centres.hpp"
-#include "multiscale/coupling_drift.hpp"
 #include "multiscale/restricted_smoothing.hpp"
 #include "multiscale/supports.hpp"
 
@@ -35,20 +36,22 @@ SweepSettings sweep_settings(const Options& options, Gid usual, double tolerance
 
 class SmoothedBasis final : public Basis {
  public:
-  SmoothedBasis(const Couplings& graph, CoarseBlocks blocks, Matrix p, Array<char> held,
+  SmoothedBasis(const Couplings& graph, CoarseBlocks blocks, Matrix p, Array<char> pinned,
                 const SweepSettings& settings, int sweeps_done)
       : role_(graph.role.copy()),
         blocks_(std::move(blocks)),
         p_(std::move(p)),
-        held_(std::move(held)),
+        pinned_(std::move(pinned)),
         settings_(settings),
         entries_(graph.weight.entries()) {
-    sweeps_ = sweeps_done > 0 ? sweeps_done : smooth_basis(graph.weight, held_, settings_, p_);
+    sweeps_ = sweeps_done > 0 ? sweeps_done : smooth_basis(graph.weight, pinned_, settings_, p_);
     first_sweeps_ = sweeps_;
   }
 
   // From now on, only new values whose ratios differ enough from those of `a` restart the sweeps.
-  void ignore_small_changes(const Matrix& a) { drift_.emplace(a); }
+  void ignore_small_changes(const Matrix& a) {
+    drift_.emplace(MatrixDrift::Of::coupling_ratios).mark(a);
+  }
 
   const CoarseBlocks& blocks() const override { return blocks_; }
   const Matrix& prolongation() const override { return p_; }
@@ -56,19 +59,20 @@ class SmoothedBasis final : public Basis {
   bool update(const Matrix& a) override {
     if (settings_.most == 0) return false;
     if (drift_) {
-      // A sweep and new transfers cost two iterations, and below this they save one at most.
+      // A sweep and new transfers cost two iterations. Below this drift they save one at most.
       constexpr double kWorthASweep = 0.03;
-      if (drift_->of(a) < kWorthASweep) return false;
-      drift_.emplace(a);
+      if (drift_->since_mark(a) < kWorthASweep) return false;
+      drift_->mark(a);
     }
-    sweeps_ = smooth_basis(Couplings(a, role_.copy()).weight, held_, settings_, p_);
+    sweeps_ = smooth_basis(Couplings(a, role_.copy()).weight, pinned_, settings_, p_);
     return true;
   }
 
   Work work() const override {
-    const double sweep = 20.0 * entries_ * p_.entries() / std::max(p_.rows(), 1);
+    const double sweep =
+        cost::kMsrsbSweepPerTerm * entries_ * p_.entries() / std::max(p_.rows(), 1);
     const auto again = static_cast<double>(std::min(first_sweeps_, settings_.most));
-    return {200.0 * entries_ + static_cast<double>(first_sweeps_) * sweep,
+    return {cost::kMsrsbSupportsPerEntry * entries_ + static_cast<double>(first_sweeps_) * sweep,
             drift_ ? 0 : again * sweep, 0, 0};
   }
 
@@ -81,12 +85,12 @@ class SmoothedBasis final : public Basis {
   Array<Role> role_;
   CoarseBlocks blocks_;
   Matrix p_;
-  Array<char> held_;
+  Array<char> pinned_;
   SweepSettings settings_;
   Index entries_;
   Gid sweeps_ = 0;
   Gid first_sweeps_ = 0;
-  std::optional<CouplingDrift> drift_;
+  std::optional<MatrixDrift> drift_;
 };
 
 // The sweeps that grow the supports are the first smoothing too, unless `from_start`.
@@ -100,20 +104,20 @@ std::unique_ptr<SmoothedBasis> grown_basis(const Couplings& graph, CoarseBlocks 
     while (k >= p.start()[i] && p.global_column(p.column()[k]) != block) --k;
     return k < p.start()[i] ? -1 : k;
   };
-  // Each function is held at its peak, or further sweeps would let some fade away.
+  // Each function is pinned at its peak, or further sweeps would let some fade away.
   const Array<Gid> peak = blocks.best_rows([&](Index i) {
     const Index k = own_entry(i);
     return k < 0 ? 0 : p.value()[k];
   });
-  Array<char> held(graph.rows());
+  Array<char> pinned(graph.rows());
   for (Index i = 0; i < graph.rows(); ++i) {
-    held[i] = static_cast<char>(peak[i] == graph.weight.global_column(i));
+    pinned[i] = static_cast<char>(peak[i] == graph.weight.global_column(i));
     const Index own = from_start ? own_entry(i) : -1;
     for (Index k = p.start()[i]; own >= 0 && k < p.start()[i + 1]; ++k) {
       p.value()[k] = k == own ? 1 : 0;
     }
   }
-  return std::make_unique<SmoothedBasis>(graph, std::move(blocks), std::move(p), std::move(held),
+  return std::make_unique<SmoothedBasis>(graph, std::move(blocks), std::move(p), std::move(pinned),
                                          settings, from_start ? 0 : growth.layers);
 }
 

@@ -1,6 +1,6 @@
 // Johannessen (2016), 2.3, takes a support to be the cells within a triangulation of the centres
-// around its block. Here each block's claim spreads from cell to cell while a rule admits it, which
-// gives the same regions on boxes and needs no geometry elsewhere.
+// around its block. Here each support grows breadth first from its block, into the cells that a
+// rule admits, which gives the same regions on boxes and needs no geometry elsewhere.
 #include "multiscale/supports.hpp"
 
 #include "linalg/product.hpp"
@@ -9,19 +9,20 @@
 namespace caprock {
 namespace {
 
-struct Claim {
+// Says that a cell has just joined the support of `block`.
+struct FrontEntry {
   Gid block;
-  Gid note;  // the rule's own; of two claims that arrive together, the lower one counts
-  std::array<float, 3> low, high;
+  Gid tag;  // for the rule's use; of two entries that reach a cell together, the lower one stays
+  std::array<float, 3> low, high;  // the block's bounding box
 };
 
-// Whether a claim on the local column `from` passes to the owned cell `to`.
-using Rule = FunctionRef<bool(Index from, Index to, Claim& claim)>;
+// Whether a support grows from the local column `from` to the owned cell `to`.
+using Rule = FunctionRef<bool(Index from, Index to, FrontEntry& entry)>;
 
-// The blocks that hold each cell, as linked lists.
-class Holders {
+// The supports that hold each cell, as linked lists.
+class SupportLists {
  public:
-  explicit Holders(Index rows) : last_(rows, -1) {}
+  explicit SupportLists(Index rows) : last_(rows, -1) {}
   void add(Index row, Gid block) {
     links_.push_back({block, last_[row]});
     last_[row] = to_index(static_cast<Gid>(links_.size()), "entries of the prolongation") - 1;
@@ -41,7 +42,7 @@ class Holders {
       for (Index at = last_[i]; at >= 0; at = links_[at].before) {
         if (links_[at].block == own_block[i] || is_centre[i] == 0) row.push_back(links_[at].block);
       }
-      std::sort(row.begin(), row.end());  // so that the sweeps find rows alike
+      std::sort(row.begin(), row.end());  // so that equal supports give equal patterns
       for (const Gid block : row) p.add(block, block == own_block[i] ? 1 : 0);
       p.end_row();
     }
@@ -57,8 +58,8 @@ class Holders {
   Array<Link> links_;
 };
 
-Ragged<Claim> ghost_claims(const Halo& halo, const Ragged<Claim>& front) {
-  Ragged<Claim> sent{Array<Index>(1, 0), {}};
+Ragged<FrontEntry> ghost_front(const Halo& halo, const Ragged<FrontEntry>& front) {
+  Ragged<FrontEntry> sent{Array<Index>(1, 0), {}};
   for (const Index i : halo.sent_rows()) {
     for (Index n = front.start[i]; n < front.start[i + 1]; ++n)
       sent.items.push_back(front.items[n]);
@@ -67,30 +68,30 @@ Ragged<Claim> ghost_claims(const Halo& halo, const Ragged<Claim>& front) {
   return halo.fetch_lists(sent.start, sent.items.data());
 }
 
-// `front` holds each row's claim for its own block.
-Holders spread(const Couplings& graph, Ragged<Claim> front, Rule admits) {
+// `front` holds each row's entry for its own block.
+SupportLists spread(const Couplings& graph, Ragged<FrontEntry> front, Rule admits) {
   const Index n = graph.rows();
-  Holders holders(n);
-  for (Index i = 0; i < n; ++i) holders.add(i, front.items[i].block);
-  Ragged<Claim> next{Array<Index>(Size(n) + 1, 0), {}};
+  SupportLists supports(n);
+  for (Index i = 0; i < n; ++i) supports.add(i, front.items[i].block);
+  Ragged<FrontEntry> next{Array<Index>(Size(n) + 1, 0), {}};
   while (graph.weight.comm().any(!front.items.empty())) {
-    const Ragged<Claim> ghosts = ghost_claims(graph.weight.halo(), front);
+    const Ragged<FrontEntry> ghosts = ghost_front(graph.weight.halo(), front);
     next.items.resize(0);
     for (Index i = 0; i < n; ++i) {
       for (Index k = graph.row(i).begin; k < graph.row(i).end; ++k) {
         const Index j = graph.neighbour(k);
-        const Ragged<Claim>& source = j < n ? front : ghosts;
+        const Ragged<FrontEntry>& source = j < n ? front : ghosts;
         const Index* range = &source.start[j < n ? j : j - n];
         for (Index c = range[0]; c < range[1] && graph.weight.value()[k] > 0; ++c) {
-          Claim claim = source.items[c];
-          Claim* rival =
+          FrontEntry entry = source.items[c];
+          FrontEntry* duplicate =
               std::find_if(next.items.data() + next.start[i], next.items.end(),
-                           [&](const Claim& other) { return other.block == claim.block; });
-          if (rival != next.items.end()) {
-            if (claim.note < rival->note && admits(j, i, claim)) *rival = claim;
-          } else if (!holders.has(i, claim.block) && admits(j, i, claim)) {
-            next.items.push_back(claim);
-            holders.add(i, claim.block);
+                           [&](const FrontEntry& other) { return other.block == entry.block; });
+          if (duplicate != next.items.end()) {
+            if (entry.tag < duplicate->tag && admits(j, i, entry)) *duplicate = entry;
+          } else if (!supports.has(i, entry.block) && admits(j, i, entry)) {
+            next.items.push_back(entry);
+            supports.add(i, entry.block);
           }
         }
       }
@@ -98,14 +99,14 @@ Holders spread(const Couplings& graph, Ragged<Claim> front, Rule admits) {
     }
     std::swap(front, next);
   }
-  return holders;
+  return supports;
 }
 
 // A cell admits a block that touches its own, if it lies on that block's side of its own centre.
-bool faces(const Point& cell, const BlockShape& own, const Claim& claim) {
+bool faces(const Point& cell, const BlockShape& own, const FrontEntry& entry) {
   Bounds other;
-  std::copy(claim.low.begin(), claim.low.end(), other.low.begin());
-  std::copy(claim.high.begin(), claim.high.end(), other.high.begin());
+  std::copy(entry.low.begin(), entry.low.end(), other.low.begin());
+  std::copy(entry.high.begin(), entry.high.end(), other.high.begin());
   const Sides towards = direction(own.bounds, other);
   const Sides sides = sides_of(cell, own.centre);
   for (int d = 0; d < 3; ++d) {
@@ -145,7 +146,7 @@ void keep_largest(ExtendedRows::Row row, int most, RowWriter& out) {
 
 Matrix grow_one_layer(const Matrix& w, const Matrix& p, int most) {
   constexpr double kDamping = 0.8;
-  constexpr double kFaint = 0.01;  // a weaker coupling brings no value that would be kept
+  constexpr double kWeakCoupling = 0.01;  // a weaker coupling brings no value that would be kept
   const ExtendedRows rows(p, w.halo());
   Csr grown = build_rows(w.rows(), 1.0 * most * w.rows(), [&](Range range, RowWriter& out) {
     RowCombiner combiner(rows);
@@ -163,7 +164,7 @@ Matrix grow_one_layer(const Matrix& w, const Matrix& p, int most) {
       for (Index k = row.begin; k < row.end; ++k) {
         column[terms] = w.column()[k];
         weight[terms] = w.value()[k];
-        terms += static_cast<Index>(w.value()[k] > kFaint * total);
+        terms += static_cast<Index>(w.value()[k] > kWeakCoupling * total);
       }
       keep_largest(combiner.combine({column.data(), weight.data(), terms}), most, out);
       out.end_row(i);
@@ -180,7 +181,7 @@ Matrix supports_between_centres(const Couplings& graph, const CoarseBlocks& bloc
                                 const Topology* host_supports) {
   const Index n = graph.rows();
   const Array<Gid> block = blocks.ids(graph.weight);
-  Ragged<Claim> front{Array<Index>(Size(n) + 1, 0), Array<Claim>(n)};
+  Ragged<FrontEntry> front{Array<Index>(Size(n) + 1, 0), Array<FrontEntry>(n)};
   for (Index i = 0; i < n; ++i) {
     front.start[i + 1] = i + 1;
     front.items[i] = {block[i], 0, {}, {}};
@@ -188,21 +189,21 @@ Matrix supports_between_centres(const Couplings& graph, const CoarseBlocks& bloc
   // A well's function reaches the cells that it perforates, and no others.
   const auto spread_by = [&](Rule rule) {
     constexpr Gid kStops = std::numeric_limits<Gid>::max();
-    const Holders holders =
-        spread(graph, std::move(front), [&](Index from, Index to, Claim& claim) {
-          if (!graph.is_cell(from)) claim.note = kStops;
-          return claim.note == kStops ? !graph.is_cell(from) : rule(from, to, claim);
+    const SupportLists supports =
+        spread(graph, std::move(front), [&](Index from, Index to, FrontEntry& entry) {
+          if (!graph.is_cell(from)) entry.tag = kStops;
+          return entry.tag == kStops ? !graph.is_cell(from) : rule(from, to, entry);
         });
-    return Matrix(graph.weight.row_layout(), blocks.layout(), holders.rows(block, is_centre));
+    return Matrix(graph.weight.row_layout(), blocks.layout(), supports.rows(block, is_centre));
   };
   if (host_supports != nullptr) {
     const Field<Gid>& label = *host_supports->find_labels("coarse_block");
     const Field<Gid>& support = *host_supports->find_labels("support");
     const Array<Gid> central =
         blocks.sum([&](Index i) { return is_centre[i] != 0 ? *label[i] : 0; });
-    for (Index i = 0; i < n; ++i) front.items[i].note = central[blocks.of(i)];
-    return spread_by([&](Index /*from*/, Index to, Claim& claim) {
-      return std::count(support[to], support[to] + support.width, claim.note) > 0;
+    for (Index i = 0; i < n; ++i) front.items[i].tag = central[blocks.of(i)];
+    return spread_by([&](Index /*from*/, Index to, FrontEntry& entry) {
+      return std::count(support[to], support[to] + support.width, entry.tag) > 0;
     });
   }
   if (position) {
@@ -212,16 +213,16 @@ Matrix supports_between_centres(const Couplings& graph, const CoarseBlocks& bloc
       std::copy(bounds.low.begin(), bounds.low.end(), front.items[i].low.begin());
       std::copy(bounds.high.begin(), bounds.high.end(), front.items[i].high.begin());
     }
-    return spread_by([&](Index from, Index to, Claim& claim) {
-      return block[from] == claim.block || faces((*position)[to], shape[blocks.of(to)], claim);
+    return spread_by([&](Index from, Index to, FrontEntry& entry) {
+      return block[from] == entry.block || faces((*position)[to], shape[blocks.of(to)], entry);
     });
   }
-  // Without positions a claim moves only towards centres, and crosses three sides at most.
+  // Without positions a support grows only towards centres, and crosses three sides at most.
   Array<Index> to_centre(block.size(), kFar);
   for (Index i = 0; i < n; ++i) to_centre[i] = is_centre[i] != 0 ? 0 : kFar;
   count_steps(graph, block, to_centre);
-  return spread_by([&](Index from, Index to, Claim& claim) {
-    return block[from] == block[to] ? to_centre[to] < to_centre[from] : ++claim.note <= 3;
+  return spread_by([&](Index from, Index to, FrontEntry& entry) {
+    return block[from] == block[to] ? to_centre[to] < to_centre[from] : ++entry.tag <= 3;
   });
 }
 

@@ -1,5 +1,6 @@
 #include "partition/coarse_blocks.hpp"
 
+#include "graph/components.hpp"
 #include "partition/zoltan.hpp"
 
 namespace caprock {
@@ -38,11 +39,6 @@ Array<Gid> zoltan_labels(const Couplings& graph, const Options& options) {
   return label;
 }
 
-Array<Gid> owned_part(Array<Gid> values, Index rows) {
-  values.resize(rows);
-  return values;
-}
-
 // A tenth of the size of the block in which a typical cell lies, by the geometric mean.
 double tiny_size(const Couplings& graph, const CoarseBlocks& blocks) {
   const Array<Gid> sizes = blocks.sum([&](Index i) { return Gid{graph.is_cell(i)}; });
@@ -58,24 +54,8 @@ double tiny_size(const Couplings& graph, const CoarseBlocks& blocks) {
 
 }  // namespace
 
-CoarseBlocks::CoarseBlocks(const Layout& rows, Array<Gid> root) {
-  Array<Gid> number(rows.size());
-  Index count = 0;
-  for (Index i = 0; i < rows.size(); ++i) number[i] = root[i] == rows.first() + i ? count++ : -1;
-  const Layout coarse(rows.comm(), count);
-  for (Gid& n : number) n += coarse.first();
-  look_up(rows, number.data(), root);
-  GlobalCsr entries;
-  entries.start.resize(root.size() + 1);
-  Index size = 0;
-  for (Index i = 0; i < rows.size(); ++i) {
-    if (root[i] >= 0) root[size++] = root[i];
-    entries.start[i + 1] = size;
-  }
-  entries.column = owned_part(std::move(root), size);
-  entries.value = Array<double>(size, 1.0);
-  members_ = Matrix(rows, coarse, std::move(entries));
-}
+CoarseBlocks::CoarseBlocks(const Layout& rows, Array<Gid> root)
+    : members_(membership_matrix(rows, std::move(root))) {}
 
 Array<Gid> CoarseBlocks::ids(const Matrix& a) const {
   Array<Gid> id(a.local_columns());
@@ -86,7 +66,7 @@ Array<Gid> CoarseBlocks::ids(const Matrix& a) const {
 
 Array<Gid> CoarseBlocks::best_rows(FunctionRef<double(Index)> score) const {
   const Gid first = members_.row_layout().first();
-  const Array<Best> best = combine([&](Index i) { return Best{score(i), first + i}; });
+  const Array<ArgMax> best = accumulate([&](Index i) { return ArgMax{score(i), first + i}; });
   Array<Gid> rows(members_.rows());
   for (Index i = 0; i < members_.rows(); ++i) rows[i] = of(i) < 0 ? -1 : best[of(i)].id;
   return rows;
@@ -120,10 +100,10 @@ CoarseBlocks given_blocks(BlockSource source, const Couplings& graph, const Topo
                                                     : zoltan_labels(graph, options);
   label.resize(graph.weight.local_columns());
   fill_ghosts(graph.weight, label);
-  Array<Gid> root = connected_parts(graph.weight, [&](Index i, Index k) {
+  Array<Gid> root = component_roots(graph.weight, [&](Index i, Index k) {
     return graph.joins_cells(k) && label[graph.neighbour(k)] == label[i];
   });
-  CoarseBlocks blocks(graph.weight.row_layout(), owned_part(std::move(root), graph.rows()));
+  CoarseBlocks blocks(graph.weight.row_layout(), std::move(root));
   const double least = options.real("coarse_min_cells");
   merge_tiny_blocks(graph, least > 0 ? least : tiny_size(graph, blocks), blocks);
   return blocks;
@@ -135,22 +115,22 @@ void merge_tiny_blocks(const Couplings& graph, double least, CoarseBlocks& block
   for (double smallest = 1; smallest < least; smallest *= 2) {
     const Array<double> size = blocks.sum([](Index) { return 1.0; });
     const Array<Gid> id = blocks.ids(w);
-    const Array<Best> target = blocks.combine([&](Index i) {
-      Best best;
+    const Array<ArgMax> target = blocks.accumulate([&](Index i) {
+      ArgMax best;
       for (Index k = graph.row(i).begin; size[blocks.of(i)] < least && k < graph.row(i).end; ++k) {
         const Gid other = id[graph.neighbour(k)];
         if (graph.joins_cells(k) && other != id[i]) best.include({w.value()[k], other});
       }
       return best;
     });
-    const auto moves = [](const Best& best) { return best.id >= 0; };
+    const auto moves = [](const ArgMax& best) { return best.id >= 0; };
     if (!w.comm().any(std::any_of(target.begin(), target.end(), moves))) return;
-    Array<Gid> root = connected_parts(w, [&](Index i, Index k) {
+    Array<Gid> root = component_roots(w, [&](Index i, Index k) {
       const Gid other = id[graph.neighbour(k)];
       return graph.joins_cells(k) && (other == id[i] || other == target[blocks.of(i)].id);
     });
     for (Index i = 0; i < graph.rows(); ++i) root[i] = id[i] < 0 ? -1 : root[i];
-    blocks = CoarseBlocks(w.row_layout(), owned_part(std::move(root), graph.rows()));
+    blocks = CoarseBlocks(w.row_layout(), std::move(root));
   }
 }
 

@@ -7,20 +7,20 @@
 
 namespace caprock {
 
-// A candidate in a search over a block. Equal scores go to the lower id, whatever the ranks.
-struct Best {
+// The highest score so far, and the id that has it. Equal scores go to the lower id, whatever the
+// ranks.
+struct ArgMax {
   double score = -HUGE_VAL;
   Gid id = -1;
 
-  void include(const Best& other) {
+  void include(const ArgMax& other) {
     if (other.score > score || (other.score == score && other.id < id)) *this = other;
   }
 };
 
 class CoarseBlocks {
  public:
-  // root[i] is the global number of one chosen row of i's block, or -1 to leave row i out. Blocks
-  // are numbered in the order of these rows, and belong to their ranks.
+  // `root` is as for membership_matrix(): a chosen row of each row's block, or -1.
   CoarseBlocks(const Layout& rows, Array<Gid> root);
 
   // Rows by blocks, with a 1 where the row lies in the block.
@@ -51,9 +51,9 @@ class CoarseBlocks {
   auto sum(const Value& value) const {
     return reduce(value, [](auto& total, const auto& part) { total += part; });
   }
-  // For Best and Bounds.
+  // Reduces with total.include(value), as ArgMax and Bounds have it.
   template <class Value>
-  auto combine(const Value& value) const {
+  auto accumulate(const Value& value) const {
     return reduce(value, [](auto& total, const auto& part) { total.include(part); });
   }
   // For each owned row, the global row with the highest score in its block, or -1.
@@ -65,14 +65,16 @@ class CoarseBlocks {
 
 enum class BlockSource { labels, boxes, zoltan, couplings };
 
-// What the option coarse_blocks comes to; `otherwise` where neither it nor the host says.
+// The option coarse_blocks. Under `auto` the host's labels or box sizes decide, or else
+// `otherwise`.
 BlockSource block_source(const Options& options, const Topology& topology, BlockSource otherwise);
 
 // Blocks from labels, boxes or Zoltan2: split where they are disconnected, and merged where tiny.
 CoarseBlocks given_blocks(BlockSource source, const Couplings& graph, const Topology& topology,
                           const std::optional<Array<Point>>& position, const Options& options);
 
-// Blocks of about `cells` cells, by repeated pairing of the most strongly joined ones.
+// Blocks of about `cells` cells, by repeated pairing of the most strongly joined ones. A fixed row
+// is a block of its own if `keep_fixed_rows`, and otherwise in none.
 CoarseBlocks paired_blocks(const Couplings& graph, double cells, bool keep_fixed_rows);
 
 // Joins each block of fewer than `least` cells to the neighbour that it is most strongly tied to.

@@ -1,7 +1,5 @@
 #include "partition/coarse_blocks_graph.hpp"
 
-#include <numeric>
-
 namespace caprock {
 namespace {
 
@@ -102,54 +100,6 @@ Couplings::Couplings(const Matrix& a, Array<Role> roles)
       }
     }
   });
-}
-
-Array<Gid> connected_parts(const Matrix& a, FunctionRef<bool(Index, Index)> joined) {
-  const Index owned = a.rows();
-  const Index all = a.local_columns();
-  Array<Index> parent(all);
-  std::iota(parent.begin(), parent.end(), 0);
-  const auto root = [&](Index i) {
-    while (parent[i] != i) i = parent[i] = parent[parent[i]];
-    return i;
-  };
-  for (Index i = 0; i < owned; ++i) {
-    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
-      if (parent[i] == parent[a.column()[k]] || !joined(i, k)) continue;
-      const Index one = root(i);
-      const Index other = root(a.column()[k]);
-      parent[std::max(one, other)] = std::min(one, other);
-    }
-  }
-  Array<Gid> least(all);
-  for (Index j = 0; j < all; ++j) {
-    parent[j] = parent[parent[j]];
-    least[j] = a.global_column(j);
-  }
-  for (bool changed = true; changed;) {
-    for (Index j = 0; j < all; ++j) least[parent[j]] = std::min(least[parent[j]], least[j]);
-    for (Index j = 0; j < all; ++j) least[j] = least[parent[j]];
-    a.halo().send_back(least.data() + owned, least.data(), 1,
-                       [](Gid& own, Gid other) { own = std::min(own, other); });
-    fill_ghosts(a, least);
-    changed = false;
-    for (Index j = 0; j < all; ++j) changed |= least[j] != least[parent[j]];
-    changed = a.comm().any(changed);
-  }
-  return least;
-}
-
-void look_up(const Layout& layout, const Gid* values, Array<Gid>& ids) {
-  Array<Gid> remote;
-  for (const Gid id : ids) {
-    if (id >= 0 && !layout.owns(id)) remote.push_back(id);
-  }
-  make_distinct(remote);
-  const Halo plan(layout, std::move(remote));
-  const Array<Gid> fetched = plan.fetched(values);
-  for (Gid& id : ids) {
-    if (id >= 0) id = layout.owns(id) ? values[id - layout.first()] : fetched[plan.find(id)];
-  }
 }
 
 std::optional<Array<Point>> cell_positions(const Couplings& graph, const Topology& topology,

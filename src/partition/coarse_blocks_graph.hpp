@@ -1,4 +1,4 @@
-// A scalar matrix as a graph of flow connections, and the walks over it that coarse blocks need.
+// A scalar matrix as a graph of flow connections, and where its cells lie.
 // Functions that take a matrix are collective.
 #pragma once
 
@@ -40,18 +40,6 @@ struct Couplings {
   Array<Role> role;
   Matrix weight;
 };
-
-// `values` has a place for each local column of `a`; this fills those of the ghosts.
-template <class T>
-void fill_ghosts(const Matrix& a, Array<T>& values) {
-  a.halo().fetch(values.data(), values.data() + a.owned_columns());
-}
-
-// For each local column, the least global row of its connected part.
-Array<Gid> connected_parts(const Matrix& a, FunctionRef<bool(Index row, Index entry)> joined);
-
-// Replaces each global row in `ids` by the value that its owner holds; negative ids stay.
-void look_up(const Layout& layout, const Gid* values, Array<Gid>& ids);
 
 using Point = std::array<double, 3>;
 

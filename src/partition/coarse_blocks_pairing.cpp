@@ -17,45 +17,47 @@ struct Graph {
 };
 
 struct Node {
-  double mass = 0;     // d; 0 for a node that never pairs
+  double degree = 0;   // d; 0 for a node that never pairs
   double foreign = 0;  // the part of d that goes to other ranks
 };
 
 // Writes the group of each node, and returns the number of groups. A node whose closeness to all
-// neighbours is below `too_far` stays alone: a lens in shale needs a coarse unknown of its own.
-Index pair_up(const Graph& graph, const Array<Node>& node, double too_far, Array<Index>& group) {
+// neighbours is below `least_closeness` stays alone: a lens in shale needs a coarse unknown of its
+// own.
+Index pair_up(const Graph& graph, const Array<Node>& node, double least_closeness,
+              Array<Index>& group) {
   // A free neighbour is taken if it is this close, compared with the closest.
   constexpr double kCloseEnough = 0.7;
   constexpr double kTie = 1.001;  // so that rounding does not decide between equal neighbours
   Array<double> scale(graph.nodes);
   for (Index i = 0; i < graph.nodes; ++i) {
-    scale[i] = node[i].mass > 0 ? 1 / node[i].mass : 0;
+    scale[i] = node[i].degree > 0 ? 1 / node[i].degree : 0;
   }
   group = Array<Index>(graph.nodes, -1);
   Index groups = 0;
-  Array<double> group_mass(graph.nodes);
+  Array<double> group_degree(graph.nodes);
   for (Index i = 0; i < graph.nodes; ++i) {
     if (group[i] >= 0) continue;
-    Best closest{0, -1};
-    Best free{0, -1};
+    ArgMax closest{0, -1};
+    ArgMax free{0, -1};
     for (Index k = graph.start[i]; k < graph.start[i + 1]; ++k) {
       const Index j = graph.column[k];
       if (j >= graph.nodes || j == i) continue;
       // A neighbour that is taken counts with its whole group.
-      const double theirs = group[j] < 0 ? scale[j] : 1 / group_mass[group[j]];
+      const double theirs = group[j] < 0 ? scale[j] : 1 / group_degree[group[j]];
       const double closeness = scale[j] > 0 ? graph.weight[k] * (scale[i] + theirs) : 0;
       if (closeness > kTie * closest.score) closest = {closeness, j};
       if (group[j] < 0 && closeness > kTie * free.score) free = {closeness, j};
     }
-    const double least = std::max(too_far, 0.2 * node[i].foreign * scale[i]);
+    const double least = std::max(least_closeness, 0.2 * node[i].foreign * scale[i]);
     if (free.score > least && free.score >= kCloseEnough * closest.score) {
-      group_mass[groups] = node[i].mass + node[free.id].mass;
+      group_degree[groups] = node[i].degree + node[free.id].degree;
       group[i] = group[free.id] = groups++;
     } else if (closest.score > least) {
       group[i] = group[closest.id];
-      group_mass[group[i]] += node[i].mass;
+      group_degree[group[i]] += node[i].degree;
     } else {
-      group_mass[groups] = std::max(node[i].mass, DBL_MIN);
+      group_degree[groups] = std::max(node[i].degree, DBL_MIN);
       group[i] = groups++;
     }
   }
@@ -104,7 +106,7 @@ CoarseBlocks paired_blocks(const Couplings& graph, double cells, bool keep_fixed
   parallel_for(n, [&](Range range) {
     for (Index i = range.begin; i < range.end; ++i) {
       for (Index k = w.start()[i]; k < w.start()[i + 1]; ++k) {
-        node[i].mass += w.value()[k];
+        node[i].degree += w.value()[k];
         if (w.column()[k] >= n && graph.joins_cells(k)) node[i].foreign += w.value()[k];
       }
     }
@@ -118,14 +120,14 @@ CoarseBlocks paired_blocks(const Couplings& graph, double cells, bool keep_fixed
   for (int pass = 0; pass < passes; ++pass) {
     Array<Index> group;
     // Large groups are less close even in uniform rock, since their sides grow slower than they do.
-    const double too_far = std::min(0.05, 0.25 / std::pow(kGrowth, pass));
-    const Index groups = pair_up(current, node, too_far, group);
+    const double least_closeness = std::min(0.05, 0.25 / std::pow(kGrowth, pass));
+    const Index groups = pair_up(current, node, least_closeness, group);
     for (Index& b : block) b = group[b];
     if (pass + 1 == passes) break;
     contracted = contract(current, group, groups);
     Array<Node> joined(groups, Node{});
     for (Index i = 0; i < current.nodes; ++i) {
-      joined[group[i]].mass += node[i].mass;
+      joined[group[i]].degree += node[i].degree;
       joined[group[i]].foreign += node[i].foreign;
     }
     node = std::move(joined);

@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "linalg/mirror.hpp"
+
 namespace caprock {
 namespace {
 
@@ -40,27 +42,19 @@ Matrix coupling_graph(const Matrix& a) {
       row_shares(a, i, totals, shares.value() + a.start()[i]);
     }
   });
-  const Matrix mirrored = transpose(shares);
-  GlobalCsr graph;
-  graph.column.reserve(a.entries());
-  graph.value.reserve(a.entries());
-  std::vector<std::pair<Gid, double>> row;
+  const auto [forward, backward] = with_mirror_entries(shares);
+  shares = {};
+  Csr graph;
+  graph.column.reserve(forward.entries());
+  graph.value.reserve(forward.entries());
   for (Index i = 0; i < a.rows(); ++i) {
-    row.clear();
-    for (const Matrix* half : {&std::as_const(shares), &mirrored}) {
-      for (Index k = half->start()[i]; k < half->start()[i + 1]; ++k) {
-        const Index j = half->column()[k];
-        if (j != i) row.emplace_back(half->global_column(j), half->value()[k]);
-      }
-    }
-    std::sort(row.begin(), row.end());
-    for (Size n = 0; n < row.size(); ++n) {
-      if (n == 0 || row[n].first != row[n - 1].first) graph.add(row[n].first, kCostOfAnyCut);
-      graph.value[graph.value.size() - 1] += row[n].second;
+    for (Index k = forward.start()[i]; k < forward.start()[i + 1]; ++k) {
+      const double share = forward.value()[k] + backward[k];
+      if (forward.column()[k] != i) graph.add(forward.column()[k], kCostOfAnyCut + share);
     }
     graph.end_row();
   }
-  return {a.row_layout(), a.row_layout(), std::move(graph)};
+  return {a.row_layout(), a.row_layout(), std::move(graph), forward.halo().wanted()};
 }
 
 double cut_share(const Matrix& a) {

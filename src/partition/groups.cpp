@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "base/route.hpp"
+#include "graph/components.hpp"
 
 namespace caprock {
 namespace {
@@ -13,30 +14,6 @@ Array<Gid> own_numbers(const Layout& layout) {
   Array<Gid> numbers(layout.size());
   std::iota(numbers.begin(), numbers.end(), layout.first());
   return numbers;
-}
-
-// leader[i] is the global number of a row of i's group that leads itself.
-Matrix from_leaders(const Layout& layout, const Array<Gid>& leader) {
-  const Index n = layout.size();
-  Array<Gid> number(n);
-  Array<Gid> remote;
-  Index count = 0;
-  for (Index i = 0; i < n; ++i) {
-    number[i] = count;
-    count += leader[i] == layout.first() + i;
-    if (!layout.owns(leader[i])) remote.push_back(leader[i]);
-  }
-  const Layout groups(layout.comm(), count);
-  for (Gid& own : number) own += groups.first();
-  make_distinct(remote);
-  const Halo plan(layout, std::move(remote));
-  const Array<Gid> fetched = plan.fetched(number.data());
-  GlobalCsr rows;
-  for (const Gid id : leader) {
-    rows.add(layout.owns(id) ? number[id - layout.first()] : fetched[plan.find(id)], 1);
-    rows.end_row();
-  }
-  return {layout, groups, std::move(rows)};
 }
 
 // 1 for each local column that is not a cell; empty if the host gave no field that tells.
@@ -49,17 +26,17 @@ Array<char> find_non_cells(const Matrix& graph, const Topology& topology) {
   for (Index i = 0; i < graph.rows(); ++i) {
     found[i] = label != nullptr ? *(*label)[i] == kNoLabel : std::isnan(*(*centroid)[i]);
   }
-  graph.halo().fetch(found.data(), found.data() + graph.rows());
+  fill_ghosts(graph, found);
   return found;
 }
 
-void spread_along_wells(const Matrix& graph, const Array<char>& non_cell, Array<Gid>& leader) {
-  const Array<Gid> ghosts = graph.halo().fetched(leader.data());
+void spread_along_wells(const Matrix& graph, const Array<char>& non_cell, Array<Gid>& root) {
+  const Array<Gid> ghosts = graph.halo().fetched(root.data());
   for (Index i = 0; i < graph.rows(); ++i) {
     for (Index k = graph.start()[i]; k < graph.start()[i + 1]; ++k) {
       const Index j = graph.column()[k];
       if (non_cell[i] == 0 && non_cell[j] == 0) continue;
-      leader[i] = std::min(leader[i], j < graph.rows() ? leader[j] : ghosts[j - graph.rows()]);
+      root[i] = std::min(root[i], j < graph.rows() ? root[j] : ghosts[j - graph.rows()]);
     }
   }
 }
@@ -67,15 +44,15 @@ void spread_along_wells(const Matrix& graph, const Array<char>& non_cell, Array<
 }  // namespace
 
 Array<Gid> least_with_same_label(const Comm& comm, const Gid* label, const Array<Gid>& key) {
-  Array<int> keeper;
+  Array<int> hashed_rank;
   Array<Gid> pairs;
   for (Size i = 0; i < key.size(); ++i) {
     if (label[i] == kNoLabel) continue;
-    keeper.push_back(static_cast<int>(edge_noise(label[i], 0) * comm.size()));
+    hashed_rank.push_back(static_cast<int>(edge_noise(label[i], 0) * comm.size()));
     pairs.push_back(label[i]);
     pairs.push_back(key[i]);
   }
-  const Route route(comm, keeper.data(), static_cast<Index>(keeper.size()));
+  const Route route(comm, hashed_rank.data(), static_cast<Index>(hashed_rank.size()));
   const Array<Gid> arrived = route.send(pairs.data(), 2);
   std::unordered_map<Gid, Gid> least;
   for (Size n = 0; n < arrived.size(); n += 2) {
@@ -101,27 +78,27 @@ std::optional<Matrix> cells_and_wells(const Matrix& graph, const Topology& topol
       label = label > 0 ? label : kNoLabel;
   }
   const Array<char> non_cell = find_non_cells(graph, topology);
-  Array<Gid> leader = own_numbers(graph.row_layout());
+  Array<Gid> root = own_numbers(graph.row_layout());
   // Wells that share a cell become one group, so the least number spreads until it settles.
   for (int round = 0;; ++round) {
-    const Array<Gid> before = leader.copy();
-    for (const Array<Gid>& label : labels)
-      leader = least_with_same_label(comm, label.data(), leader);
-    if (!non_cell.empty()) spread_along_wells(graph, non_cell, leader);
-    if (comm.any(!std::equal(before.begin(), before.end(), leader.begin()))) continue;
+    const Array<Gid> before = root.copy();
+    for (const Array<Gid>& label : labels) root = least_with_same_label(comm, label.data(), root);
+    if (!non_cell.empty()) spread_along_wells(graph, non_cell, root);
+    if (comm.any(!std::equal(before.begin(), before.end(), root.begin()))) continue;
     if (round == 0) return {};
-    return from_leaders(graph.row_layout(), leader);
+    return membership_matrix(graph.row_layout(), std::move(root));
   }
 }
 
-// Each free row offers itself to its best free neighbour, and mutual offers become pairs. Noise
-// breaks the ties of a uniform grid, along which offers would otherwise run in chains.
+// Handshake matching: each free row offers itself to its best free neighbour, and mutual offers
+// become pairs. Noise breaks the ties of a uniform grid, along which offers would otherwise run in
+// chains.
 Matrix strong_pairs(const Matrix& graph, const Array<double>& weight, double heaviest) {
   constexpr int kRounds = 4;
   constexpr double kTaken = HUGE_VAL;
   const Index n = graph.rows();
   const Gid first = graph.row_layout().first();
-  Array<Gid> leader = own_numbers(graph.row_layout());
+  Array<Gid> root = own_numbers(graph.row_layout());
   Array<double> free_weight = weight.copy();
   free_weight.resize(graph.local_columns());
   Array<Index> choice(n);
@@ -147,11 +124,11 @@ Matrix strong_pairs(const Matrix& graph, const Array<double>& weight, double hea
     graph.halo().fetch(offer.data(), offer.data() + n);
     for (Index i = 0; i < n; ++i) {
       if (offer[i] < 0 || offer[choice[i]] != first + i) continue;
-      leader[i] = std::min(leader[i], offer[i]);
+      root[i] = std::min(root[i], offer[i]);
       free_weight[i] = kTaken;
     }
   }
-  return from_leaders(graph.row_layout(), leader);
+  return membership_matrix(graph.row_layout(), std::move(root));
 }
 
 double edge_noise(Gid i, Gid j) {

@@ -6,7 +6,8 @@
 
 namespace caprock {
 
-// Adds the results partition_* for these parts of the owned rows. Collective.
+// Adds the results partition_* to `report`. part[i], from 0 to parts - 1, is that of owned row i.
+// Collective.
 void describe_partition(const Matrix& a, const Topology& topology, const Array<int>& part,
                         int parts, Report& report);
 

@@ -7,8 +7,15 @@
 namespace caprock {
 namespace {
 
-Index items_of(const std::vector<Link>& links) {
-  return links.empty() ? 0 : links.back().offset + links.back().count;
+Halo plan_for_leaving_rows(const Layout& layout, const Array<int>& destination) {
+  Array<Index> rows;
+  Array<int> ranks;
+  for (Index i = 0; i < layout.size(); ++i) {
+    if (destination[i] == layout.comm().rank()) continue;
+    rows.push_back(i);
+    ranks.push_back(destination[i]);
+  }
+  return Halo::pushing(layout, rows, ranks);
 }
 
 }  // namespace
@@ -18,8 +25,8 @@ Redistribution::Redistribution(const Matrix& a, const Topology& topology,
                                std::string method)
     : host_layout_(a.row_layout()),
       rows_(a.comm(), destination.data(), a.rows()),
-
       arrival_(rows_.received()),
+      leaving_(plan_for_leaving_rows(host_layout_, destination)),
       method_(std::move(method)) {
   const Array<Gid> keys = rows_.send(key.data());
   std::iota(arrival_.begin(), arrival_.end(), 0);
@@ -47,25 +54,10 @@ Array<Index> Redistribution::plan_entries(const Matrix& a, const Array<int>& des
     Index length;
   };
   Array<Run> runs(a.rows());
-  leaving_.reserve(a.rows());
   for (Index i = 0; i < a.rows(); ++i) {
     const bool stays = destination[i] == comm.rank();
     runs[i] = {stays ? a.start()[i] : -1, a.start()[i + 1] - a.start()[i]};
-    if (!stays) leaving_.push_back(i);
   }
-  leaving_.shrink(leaving_.size());
-  const auto before = [&](Index x, Index y) { return destination[x] < destination[y]; };
-  if (!std::is_sorted(leaving_.begin(), leaving_.end(), before)) {
-    std::stable_sort(leaving_.begin(), leaving_.end(), before);
-  }
-  for (const Index i : leaving_) {
-    if (entry_sends_.empty() || entry_sends_.back().rank != destination[i]) {
-      entry_sends_.push_back({destination[i], items_of(entry_sends_), 0});
-    }
-    entry_sends_.back().count += runs[i].length;
-  }
-  entry_receives_ = comm.matching_receives(entry_sends_);
-
   runs = rows_.send(runs.data());
   Index received = 0;
   for (Run& run : runs) {
@@ -83,20 +75,18 @@ Array<Index> Redistribution::plan_entries(const Matrix& a, const Array<int>& des
 
 template <class T, class Write>
 Array<T> Redistribution::send_entries(const Matrix& a, int width, const Write& write) const {
-  Array<T> packed(Size(items_of(entry_sends_)) * width);
-  Array<T> arrived(Size(items_of(entry_receives_)) * width);
-  T* out = packed.data();
-  for (Size n = 0; n < leaving_.size();) {
-    const Index begin = a.start()[leaving_[n++]];
-    while (n < leaving_.size() && leaving_[n] == leaving_[n - 1] + 1) ++n;
-    const Index end = a.start()[leaving_[n - 1] + 1];
-    write(begin, end, out);
-    out += Size(end - begin) * width;
+  const Array<Index>& rows = leaving_.sent_rows();
+  Array<Index> start(rows.size() + 1);
+  for (Size n = 0; n < rows.size(); ++n) start[n + 1] = a.start()[rows[n] + 1] - a.start()[rows[n]];
+  lengths_to_starts(start);
+  Array<T> packed(Size(start.back()) * width);
+  for (Size first = 0, end = 0; first < rows.size(); first = end) {
+    do ++end;
+    while (end < rows.size() && rows[end] == rows[end - 1] + 1);
+    write(a.start()[rows[first]], a.start()[rows[end - 1] + 1],
+          packed.data() + Size(start[first]) * width);
   }
-  a.comm().start_exchange(entry_sends_, packed.data(), entry_receives_, arrived.data(),
-                          sizeof(T) * width);
-  a.comm().finish_exchange();
-  return arrived;
+  return leaving_.fetch_lists(start, packed.data(), width).items;
 }
 
 void Redistribution::move_pattern(const Matrix& a, Array<Index> start) {
@@ -105,32 +95,33 @@ void Redistribution::move_pattern(const Matrix& a, Array<Index> start) {
   const Gid first = layout.first();
   Array<Gid> numbers = new_numbers(layout);
   numbers.resize(a.local_columns());
-  a.halo().fetch(numbers.data(), numbers.data() + a.rows());
+  fill_ghosts(a, numbers);
   const Array<Gid> arrived = send_entries<Gid>(a, 1, [&](Index begin, Index end, Gid* out) {
     for (Index k = begin; k < end; ++k) *out++ = numbers[a.column()[k]];
   });
 
-  // Ghosts are numbered as they come; the rows that have any are mended once all are known.
+  // Ghosts are numbered as they come; the rows that have any are renumbered and sorted once all are
+  // known.
   Array<Index> column(start.back());
   Array<Gid> ghost_ids;
-  Array<Index> doubtful_rows;
+  Array<Index> unsorted_rows;
   for (Index i = 0; i < n; ++i) {
-    bool plain = true;
+    bool sorted = true;
     Gid last = -1;
     for (Index k = start[i], from = source_[i]; k < start[i + 1]; ++k) {
       const Gid j = (from < 0 ? arrived[~from--] : numbers[a.column()[from++]]) - first;
       const bool owned = j >= 0 && j < n;
-      plain = plain && owned && j > last;
+      sorted = sorted && owned && j > last;
       last = j;
       column[k] = owned ? static_cast<Index>(j) : ~static_cast<Index>(ghost_ids.size());
       if (!owned) ghost_ids.push_back(first + j);
     }
-    if (!plain) doubtful_rows.push_back(i);
+    if (!sorted) unsorted_rows.push_back(i);
   }
   Array<Gid> distinct = ghost_ids.copy();
   make_distinct(distinct);
-  std::vector<Gid> row;  // the column above the old place, so that one sort orders both
-  for (const Index i : doubtful_rows) {
+  std::vector<Gid> row;  // keys with the column in the high 32 bits, and its old place in the low
+  for (const Index i : unsorted_rows) {
     row.clear();
     for (Index k = start[i]; k < start[i + 1]; ++k) {
       const auto ghost = [&] {

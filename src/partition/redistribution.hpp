@@ -14,7 +14,8 @@ namespace caprock {
 
 class Redistribution {
  public:
-  // Row i of `a` goes to rank destination[i], where rows are put in the order of their `key`.
+  // Row i of `a` goes to rank destination[i], where rows are put in the order of their `key`. It
+  // copies the matrix and the topology, and keeps no argument.
   Redistribution(const Matrix& a, const Topology& topology, const Array<int>& destination,
                  const Array<Gid>& key, std::string method);
 
@@ -57,9 +58,7 @@ class Redistribution {
   Route rows_;
   Array<Index> arrival_;  // for each new row, its place among those that arrive
   // Entries travel by whole rows, and those of a row that stays on its rank are read in place.
-  Array<Index> leaving_;  // the host's rows that change rank, by destination
-  std::vector<Link> entry_sends_;
-  std::vector<Link> entry_receives_;
+  Halo leaving_;         // of the host's rows that change rank
   Array<Index> source_;  // of a new row: its first entry k of the host's, or ~k of those received
   Array<Index> reordered_rows_;  // the new rows whose entries change their order
   Array<Index> old_places_;      // and where in the row each of those entries was

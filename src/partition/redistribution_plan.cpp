@@ -2,6 +2,7 @@
 // which usually follows the grid. Zoltan2 is asked only if those too cut strong couplings.
 #include <numeric>
 
+#include "graph/ordering.hpp"
 #include "partition/couplings.hpp"
 #include "partition/groups.hpp"
 #include "partition/redistribution.hpp"
@@ -59,20 +60,12 @@ bool follows_the_grid(const Matrix& a) {
 
 // The place of each owned row in a breadth-first search, which restores the locality that
 // smoothers and caches need.
-Array<Gid> breadth_first_order(const Matrix& a) {
-  Array<Gid> place(a.rows(), -1);
-  Array<Index> queue;
-  const auto visit = [&](Index i) {
-    if (i >= a.rows() || place[i] >= 0) return;
-    place[i] = static_cast<Gid>(queue.size());
-    queue.push_back(i);
-  };
-  for (Index seed = 0, next = 0; seed < a.rows(); ++seed) {
-    for (visit(seed); Size(next) < queue.size(); ++next) {
-      const Index i = queue[next];
-      for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) visit(a.column()[k]);
-    }
-  }
+Array<Gid> breadth_first_places(const Matrix& a) {
+  const Array<Index> order = breadth_first_order(a.rows(), [&](Index i) {
+    return Neighbours{a.column() + a.start()[i], a.start()[i + 1] - a.start()[i]};
+  });
+  Array<Gid> place(a.rows());
+  for (Index n = 0; n < a.rows(); ++n) place[order[n]] = n;
   return place;
 }
 
@@ -100,7 +93,7 @@ class Planner {
                       partition_rows(balanced->matrix(), balanced->topology(), parts_, method));
     Plan plan = move(part, key_, method);
     if (follows_the_grid(plan->matrix())) return plan;
-    const Array<Gid> order = at_host(*plan, breadth_first_order(plan->matrix()));
+    const Array<Gid> order = at_host(*plan, breadth_first_places(plan->matrix()));
     plan.reset();
     return move(part, order, method);
   }

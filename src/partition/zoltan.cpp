@@ -1,5 +1,5 @@
 // Liu et al., section 3.2. Rows that belong together are merged first. A large graph is then
-// condensed by pairing along its strongest couplings, which is far cheaper than Zoltan's own
+// contracted by pairing along its strongest couplings, which is far cheaper than Zoltan's own
 // coarsening and leaves the weak couplings for it to cut.
 #include "partition/zoltan.hpp"
 
@@ -30,7 +30,7 @@ double total(const Comm& comm, const Array<double>& values) {
 }
 
 // A weighted graph, and the groupings that led to it from the matrix's rows.
-struct Condensed {
+struct ContractedGraph {
   Matrix graph;
   Array<double> weight;
   std::vector<Matrix> groupings;
@@ -84,30 +84,30 @@ void add_edges(const Matrix& graph, ZoltanObjects& objects) {
   }
 }
 
-Array<int> split_graph(Condensed& condensed, int parts) {
-  const Comm comm = condensed.graph.comm();
+Array<int> split_graph(ContractedGraph& contracted, int parts) {
+  const Comm comm = contracted.graph.comm();
   const Gid target = std::max(kLeastVertices, kVerticesPerPart * parts);
-  const double heaviest = 3 * total(comm, condensed.weight) / static_cast<double>(target);
-  while (condensed.vertices() > target) {
-    const Gid before = condensed.vertices();
-    condensed.merge(strong_pairs(condensed.graph, condensed.weight, heaviest));
-    if (condensed.vertices() > before - before / 10) break;
+  const double heaviest = 3 * total(comm, contracted.weight) / static_cast<double>(target);
+  while (contracted.vertices() > target) {
+    const Gid before = contracted.vertices();
+    contracted.merge(strong_pairs(contracted.graph, contracted.weight, heaviest));
+    if (contracted.vertices() > before - before / 10) break;
   }
-  const Layout& spread = condensed.graph.row_layout();
+  const Layout& spread = contracted.graph.row_layout();
   ZoltanObjects objects;
   objects.layout = spread.merged(kVerticesPerRank);
   const Halo gather = Halo::between(spread, objects.layout);
-  objects.weight = gather.fetched(condensed.weight.data());
-  add_edges(with_layouts(condensed.graph, objects.layout, objects.layout), objects);
+  objects.weight = gather.fetched(contracted.weight.data());
+  add_edges(with_layouts(contracted.graph, objects.layout, objects.layout), objects);
   const Array<int> gathered = zoltan2_parts(objects, parts, "PHG");
   Array<int> part(spread.size());
-  gather.send_back(gathered.data(), part.data(), 1, [](int& to, int from) { to = from; });
+  gather.copy_back(gathered.data(), part.data());
   return part;
 }
 
 // A group lies at the mean of its cells.
-Array<int> split_points(const Condensed& condensed, const Topology& topology, Index rows, int parts,
-                        const std::string& method) {
+Array<int> split_points(const ContractedGraph& contracted, const Topology& topology, Index rows,
+                        int parts, const std::string& method) {
   const Field<double>* centroid = topology.find_reals("centroid");
   const Field<Gid>* ijk = topology.find_labels("ijk");
   if (centroid == nullptr && ijk == nullptr) {
@@ -119,15 +119,15 @@ Array<int> split_points(const Condensed& condensed, const Topology& topology, In
     if (centroid != nullptr) return (*centroid)[i][axis];
     return *(*ijk)[i] == kNoLabel ? double{NAN} : static_cast<double>((*ijk)[i][axis]);
   };
-  const Matrix sums = condensed.groupings.empty() ? Matrix() : transpose(condensed.groupings[0]);
+  const Matrix sums = contracted.groupings.empty() ? Matrix() : transpose(contracted.groupings[0]);
   const auto summed = [&](FunctionRef<double(Index)> term) {
     Array<double> terms(rows);
     for (Index i = 0; i < rows; ++i) terms[i] = std::isnan(coordinate(i, 0)) ? 0 : term(i);
-    return condensed.groupings.empty() ? std::move(terms) : times(sums, terms);
+    return contracted.groupings.empty() ? std::move(terms) : times(sums, terms);
   };
   ZoltanObjects objects;
-  objects.layout = condensed.graph.row_layout();
-  objects.weight = condensed.weight.copy();
+  objects.layout = contracted.graph.row_layout();
+  objects.weight = contracted.weight.copy();
   const int dimensions = objects.dimensions = centroid != nullptr ? centroid->width : ijk->width;
   objects.points.resize(objects.weight.size() * dimensions);
   const Array<double> cells = summed([](Index) { return 1.0; });
@@ -157,14 +157,15 @@ Array<int> partition_rows(const Matrix& a, const Topology& topology, int parts,
                           const std::string& method) {
   const auto rows = static_cast<double>(a.row_layout().global_size());
   if (parts == 1 || rows == 0) return {Size(a.rows()), 0};
-  Condensed condensed{coupling_graph(a), row_weights(a.rows(), topology), {}};
+  ContractedGraph contracted{coupling_graph(a), row_weights(a.rows(), topology), {}};
   // Zoltan keeps weights as floats.
-  const double sum = total(a.comm(), condensed.weight);
-  for (double& weight : condensed.weight) weight = sum > 0 ? weight / sum * rows : 1;
-  if (auto groups = cells_and_wells(condensed.graph, topology)) condensed.merge(std::move(*groups));
-  return condensed.expanded(method == "graph"
-                                ? split_graph(condensed, parts)
-                                : split_points(condensed, topology, a.rows(), parts, method));
+  const double sum = total(a.comm(), contracted.weight);
+  for (double& weight : contracted.weight) weight = sum > 0 ? weight / sum * rows : 1;
+  if (auto groups = cells_and_wells(contracted.graph, topology))
+    contracted.merge(std::move(*groups));
+  return contracted.expanded(method == "graph"
+                                 ? split_graph(contracted, parts)
+                                 : split_points(contracted, topology, a.rows(), parts, method));
 }
 
 }  // namespace caprock

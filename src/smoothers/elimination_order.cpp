@@ -2,30 +2,14 @@
 
 #include <cmath>
 
+#include "base/assert.hpp"
+
 namespace caprock {
 namespace {
 
-// Appends the unmarked rows that `root` reaches, level by level and short rows first.
-void breadth_first(const Subdomain& rows, Index root, Array<char>& marked, Array<Index>& order) {
-  Size next = order.size();
-  order.push_back(root);
-  marked[root] = 1;
-  for (; next < order.size(); ++next) {
-    const Subdomain::Row row = rows[order[next]];
-    const Size first = order.size();
-    for (Index k = 0; k < row.length; ++k) {
-      const Index j = row.column[k];
-      if (j < rows.size() && std::exchange(marked[j], 1) == 0) order.push_back(j);
-    }
-    std::sort(order.begin() + first, order.end(), [&](Index x, Index y) {
-      return std::pair(rows[x].length, x) < std::pair(rows[y].length, y);
-    });
-  }
-}
-
 // For each coupling between two runs, marks the row of the earlier run. run[i] < 0 if i is placed.
-Array<char> rows_between_runs(const Subdomain& rows, const Array<Index>& waiting,
-                              const Array<short>& run) {
+Array<char> separator_rows(const Subdomain& rows, const Array<Index>& waiting,
+                           const Array<short>& run) {
   const auto count = static_cast<Index>(waiting.size());
   const int parts = part_count(count);
   std::vector<Array<Index>> found(parts);
@@ -40,34 +24,14 @@ Array<char> rows_between_runs(const Subdomain& rows, const Array<Index>& waiting
       }
     }
   });
-  Array<char> between(rows.size(), 0);
+  Array<char> separator(rows.size(), 0);
   for (const Array<Index>& list : found) {
-    for (const Index i : list) between[i] = 1;
+    for (const Index i : list) separator[i] = 1;
   }
-  return between;
+  return separator;
 }
 
 }  // namespace
-
-Array<Index> reverse_cuthill_mckee(const Subdomain& rows) {
-  Array<Index> order;
-  Array<char> marked(rows.size(), 0);
-  for (Index seed = 0; seed < rows.size(); ++seed) {
-    if (marked[seed] != 0) continue;
-    // A first search finds the far end of the seed's component, from which the second one starts.
-    const Size first = order.size();
-    breadth_first(rows, seed, marked, order);
-    const Array<Index> reached = Array<Index>::copy_of(order.data() + first, order.size() - first);
-    for (const Index i : reached) marked[i] = 0;
-    order.resize(first);
-    breadth_first(rows, reached.back(), marked, order);
-    for (const Index i : reached) {  // left out where the pattern is not symmetric
-      if (marked[i] == 0) breadth_first(rows, i, marked, order);
-    }
-  }
-  std::reverse(order.begin(), order.end());
-  return order;
-}
 
 Array<Index> by_falling_potential(const Subdomain& rows, const double* potential) {
   Array<double> height(rows.size());
@@ -93,12 +57,12 @@ EliminationOrder::EliminationOrder(const Subdomain& rows, Array<Index> wanted, i
     }
     const auto shared = [&] { return !waiting.empty() && run[waiting[0]] != run[waiting.back()]; };
     for (int phase = 1; phase < most_phases && shared(); ++phase) {
-      const Array<char> between = rows_between_runs(rows, waiting, run);
+      const Array<char> separator = separator_rows(rows, waiting, run);
       std::vector<Range>& ranges = phases.emplace_back();
       Size kept = 0;
       short current = -1;
       for (const Index i : waiting) {
-        if (between[i] != 0) {
+        if (separator[i] != 0) {
           waiting[kept++] = i;
           continue;
         }
@@ -116,6 +80,7 @@ EliminationOrder::EliminationOrder(const Subdomain& rows, Array<Index> wanted, i
   } else {
     for (const Index i : waiting) row.push_back(i);
   }
+  CAPROCK_ASSERT(size() == rows.size());
   step = Array<Index>(rows.columns(), size());
   for (Index s = 0; s < size(); ++s) step[row[s]] = s;
 }

@@ -7,7 +7,6 @@
 
 namespace caprock {
 
-Array<Index> reverse_cuthill_mckee(const Subdomain& rows);
 // Upstream first. `potential` has a value for each owned row; rows with NaN go last. Collective.
 Array<Index> by_falling_potential(const Subdomain& rows, const double* potential);
 

@@ -4,11 +4,12 @@
 //
 // L and U are stored divided by D. A symmetric matrix stores L alone, and uses each tile of it
 // twice while it is in the cache: by rows for L, and by columns for U. A triangular solve waits for
-// each row before it, so it runs side by side with the product on a neighbouring tile.
+// each row before it, so it is interleaved with the product on a neighbouring tile.
 #include "smoothers/gauss_seidel.hpp"
 
 #include <cmath>
 
+#include "base/cost_model.hpp"
 #include "linalg/chunk_tiles.hpp"
 
 namespace caprock {
@@ -16,16 +17,18 @@ namespace {
 
 constexpr Index kTileRows = 128;
 
-struct SortedRow {
-  Range lower, upper;  // of the arrays that sort_out fills
+struct SplitRow {
+  Range lower, upper;  // of the arrays that split_row fills
   double diagonal;
-  bool at_cut;
+  bool leaves_part;
 };
 
 // Copies the entries of row i that lie in `part`: the lower ones, and behind them the upper ones if
-// `both`. They are first marked in bit masks, so that no branch or store waits for an entry.
+// `both`. With kLump, an entry below limit[] of both its row and its column is added to the
+// diagonal instead. Entries are first marked in bit masks, because a branch on each would be
+// mispredicted.
 template <bool kLump>
-SortedRow sort_out(const Matrix& a, Index i, Range part, const double* limit, bool both,
+SplitRow split_row(const Matrix& a, Index i, Range part, const double* limit, bool both,
                    Index* column, double* value) {
   const Index length = a.start()[i + 1] - a.start()[i];
   const Index* row_column = a.column() + a.start()[i];
@@ -125,7 +128,9 @@ class GaussSeidel final : public Smoother<Real> {
   Work work() const override {
     double chunks = 0;
     for (const Part& part : parts_) chunks += static_cast<double>(part.lower.chunks());
-    return {50.0 * entries_, 0, 0, 4 * chunks * sizeof(Chunk<Real>) + 10.0 * rows_ * sizeof(Real)};
+    return {cost::kGaussSeidelSetupPerEntry * entries_, 0, 0,
+            cost::kGaussSeidelChunkPasses * chunks * sizeof(Chunk<Real>) +
+                cost::kGaussSeidelVectorPasses * rows_ * sizeof(Real)};
   }
 
  private:
@@ -166,7 +171,7 @@ class GaussSeidel final : public Smoother<Real> {
         x[i] = b[i] * inverse[i];
         r[i] = 0;
       }
-      side_by_side(
+      interleave(
           part.lower.forward(t), [=](const auto& c) { x[c.row] = c.subtracted_from(x[c.row], x); },
           part.lower.forward(symmetric_ ? t - 1 : -1),
           [=](const auto& c) { c.scatter(diagonal[c.row] * x[c.row], r); });
@@ -175,7 +180,7 @@ class GaussSeidel final : public Smoother<Real> {
         [=](const auto& c) { r[c.row] += diagonal[c.row] * c.subtracted_from(0, x); });
   }
 
-  // x = (D + U)^-1 (t - L x); t is spoilt.
+  // x = (D + U)^-1 (t - L x); t is overwritten.
   void backward(const Part& part, Real* x, Real* t) const {
     const Real* diagonal = diagonal_.data();
     const Real* inverse = inverse_.data();
@@ -190,12 +195,12 @@ class GaussSeidel final : public Smoother<Real> {
       const auto solved = (symmetric_ ? part.lower : part.upper).backward(n);
       const auto ahead = part.lower.backward(n - 1);
       if (symmetric_) {
-        side_by_side(
+        interleave(
             solved, [=](const auto& c) { c.scatter(t[c.row], t); }, ahead, subtract_lower);
         divide(part.tile(n));
       } else {
         divide(part.tile(n));
-        side_by_side(
+        interleave(
             solved, [=](const auto& c) { x[c.row] = c.subtracted_from(x[c.row], x); }, ahead,
             subtract_lower);
       }
@@ -228,9 +233,10 @@ class GaussSeidel final : public Smoother<Real> {
       columns.resize(6 * most + 4);
       values.resize(6 * most + 4);
       for (Index i = tile.begin; i < tile.end; ++i) {
-        const SortedRow row =
-            sort_out<kLump>(a, i, part.range, limit, !symmetric_, columns.data(), values.data());
-        const double d = row.at_cut ? set_aside(a, scale, part, i, row.diagonal) : row.diagonal;
+        const SplitRow row =
+            split_row<kLump>(a, i, part.range, limit, !symmetric_, columns.data(), values.data());
+        const double d =
+            row.leaves_part ? move_to_outside(a, scale, part, i, row.diagonal) : row.diagonal;
         const double inverse = d != 0 ? 1 / d : 0;
         diagonal_[i] = static_cast<Real>(d * scale);
         inverse_[i] = static_cast<Real>(inverse / scale);
@@ -247,7 +253,7 @@ class GaussSeidel final : public Smoother<Real> {
   }
 
   // Moves the couplings of row i that leave its part to O, and returns its raised diagonal.
-  static double set_aside(const Matrix& a, double scale, Part& part, Index i, double d) {
+  static double move_to_outside(const Matrix& a, double scale, Part& part, Index i, double d) {
     double outside = 0;
     for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
       if (part.range.contains(a.column()[k])) continue;

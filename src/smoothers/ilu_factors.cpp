@@ -9,37 +9,37 @@
 namespace caprock {
 namespace {
 
-// The amplification at which a pivot is mostly the rounding error of the stored U.
+// The condition estimate at which a pivot is mostly the rounding error of the stored U.
 template <class Real>
-constexpr double kLostPivot = std::is_same_v<Real, float> ? 5e5 : kSingularAmplification;
+constexpr double kLargestCondition = std::is_same_v<Real, float> ? 5e5 : kSingularCondition;
 
 // Whether a pivot is zero to rounding beside the other entries of its row.
-[[gnu::noinline]] bool vanishes(const double* inverse, int b, Subdomain::Row row) {
+[[gnu::noinline]] bool is_negligible_pivot(const double* inverse, int b, Subdomain::Row row) {
   constexpr double kBeyondAnyUnits = 1e17;
   for (Index k = 0; k < row.length; ++k) {
-    if (amplification(inverse, row.value + Size(k) * b * b, b) > kBeyondAnyUnits) return true;
+    if (condition_estimate(inverse, row.value + Size(k) * b * b, b) > kBeyondAnyUnits) return true;
   }
   return false;
 }
 
-// Inverts `pivot`, or else the matrix's own diagonal block, mended if need be.
+// Inverts `pivot`, or else the matrix's own diagonal block, regularised if need be.
 template <class Real, class BlockSize>
 void invert_pivot(BlockSize b, const double* pivot, const double* own, Subdomain::Row row,
-                  bool symmetric, double* inverse, Pivots& found) {
-  bool sound = block_inverse(pivot, b, inverse);
-  const double growth = sound ? amplification(inverse, own, b) : HUGE_VAL;
-  sound = growth < kLostPivot<Real>;
+                  bool symmetric, double* inverse, PivotStatistics& found) {
+  bool usable = block_inverse(pivot, b, inverse);
+  const double growth = usable ? condition_estimate(inverse, own, b) : HUGE_VAL;
+  usable = growth < kLargestCondition<Real>;
   // A pivot far above its diagonal entry follows a tiny one, and cancels in the solve.
-  if (!sound || (growth > 0 && growth * kLostPivot<Real> < 1)) found.inexact = true;
-  if (sound && symmetric) {
+  if (!usable || (growth > 0 && growth * kLargestCondition<Real> < 1)) found.inexact = true;
+  if (usable && symmetric) {
     double trace = 0;
     for (int e = 0; e < b * b; ++e) trace += inverse[e] * own[e];
-    sound = trace >= 0;
+    usable = trace >= 0;
     // A slightly negative pivot is the zero one of a singular matrix.
-    if (!sound && growth < 1e3) found.indefinite = true;
+    if (!usable && growth < 1e3) found.indefinite = true;
   }
-  if (std::is_same_v<Real, double> && sound) sound = !vanishes(inverse, b, row);
-  if (!sound) mended_inverse(own, b, row.value, row.length, inverse);
+  if (std::is_same_v<Real, double> && usable) usable = !is_negligible_pivot(inverse, b, row);
+  if (!usable) regularised_inverse(own, b, row.value, row.length, inverse);
 }
 
 template <class Real>
@@ -59,7 +59,7 @@ IluFactors<Real>::IluFactors(const IluPattern& pattern, int block_size)
       inverse_(blocks_with_slack<Real>(pattern.order.row.size(), block_size)),
       upper_(blocks_with_slack<Real>(pattern.upper.column.size(), block_size)),
       work_(pattern.order.row.size() * stride(block_size)),
-      plain_(pattern.order.row.size(), false),
+      pivot_only_(pattern.order.row.size(), false),
       mirror_(pattern.lower.column.size()) {}
 
 // Leaves the blocks of row s in `working`, in the order of their steps, and A's diagonal block in
@@ -93,7 +93,7 @@ void IluFactors<Real>::eliminate(BlockSize b, Index s, Subdomain::Row row, Index
   }
   std::memcpy(own, working + middle * area, area * sizeof *own);
 
-  bool plain = in_order == length;
+  bool pivot_only = in_order == length;
   Index mirrors = 0;
   for (Index n = 0; n < below_count; ++n) {
     const Index t = below[n];
@@ -104,21 +104,21 @@ void IluFactors<Real>::eliminate(BlockSize b, Index s, Subdomain::Row row, Index
       subtract_product(b, working + (n + 1) * area, upper_.data() + u * area,
                        working + target * area);
       mirror = u - upper_start[t];
-      plain &= target == middle && mirror <= UINT8_MAX;
+      pivot_only &= target == middle && mirror <= UINT8_MAX;
       ++mirrors;
     }
     mirror_[first + n] = static_cast<std::uint8_t>(mirror);
     slot[t] = 0;
   }
-  plain_[s] = plain && mirrors == below_count;
+  pivot_only_[s] = pivot_only && mirrors == below_count;
   for (Index n = 0; n < above_count; ++n) slot[above[n]] = 0;
   slot[s] = 0;
 }
 
 template <class Real>
 template <class BlockSize>
-Pivots IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Range steps,
-                                         Settings settings, Index* slot) {
+PivotStatistics IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Range steps,
+                                                  Settings settings, Index* slot) {
   constexpr int kRoom = kRoomFor<BlockSize> * kRoomFor<BlockSize>;
   const Size area = Size(b) * b;
   const Index* lower_start = pattern_.lower.start.data();
@@ -126,7 +126,7 @@ Pivots IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Ran
   const Index* upper_start = pattern_.upper.start.data();
   Real* upper = upper_.data();
   Array<double> working;
-  Pivots found;
+  PivotStatistics found;
   for (Index s = steps.begin; s < steps.end; ++s) {
     const Index first = lower_start[s];
     const Index below_count = lower_start[s + 1] - first;
@@ -137,7 +137,7 @@ Pivots IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Ran
     const double* blocks = row.value;
     double own[kRoom];
     double pivot[kRoom];
-    if (plain_[s]) {
+    if (pivot_only_[s]) {
       for (Size e = 0; e < area; ++e) pivot[e] = own[e] = blocks[below_count * area + e];
       for (Index n = 0; n < below_count; ++n) {
         const Index u = upper_start[lower_column[first + n]] + mirror_[first + n];
@@ -171,13 +171,13 @@ Pivots IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Ran
 }
 
 template <class Real>
-Pivots IluFactors<Real>::factorise(const Subdomain& rows, double scale, bool symmetric) {
+PivotStatistics IluFactors<Real>::factorise(const Subdomain& rows, double scale, bool symmetric) {
   std::vector<Array<Index>> slots;
   for (double shift = 0;; shift = std::max(0.02, 4 * shift)) {
-    Pivots all;
+    PivotStatistics all;
     for (const std::vector<Range>& phase : pattern_.order.phases) {
       slots.resize(std::max(slots.size(), phase.size()));
-      std::vector<Pivots> found(phase.size());
+      std::vector<PivotStatistics> found(phase.size());
       for_each_part(static_cast<int>(phase.size()), [&](int part) {
         if (slots[part].empty()) slots[part] = Array<Index>(Size(rows.size()) + 1, 0);
         found[part] = with_block_size(block_size_, [&](auto b) {
@@ -192,7 +192,7 @@ Pivots IluFactors<Real>::factorise(const Subdomain& rows, double scale, bool sym
           }
         });
       });
-      for (const Pivots& some : found) {
+      for (const PivotStatistics& some : found) {
         all = {std::min(all.smallest, some.smallest), std::max(all.largest, some.largest),
                all.inexact || some.inexact, all.indefinite || some.indefinite};
       }

@@ -5,14 +5,14 @@
 
 #include <cmath>
 
+#include "base/cost_model.hpp"
 #include "linalg/chunks.hpp"
 #include "linalg/lanes.hpp"
 #include "smoothers/ilu_pattern.hpp"
 
 namespace caprock {
 
-// What a factorisation met.
-struct Pivots {
+struct PivotStatistics {
   double smallest = HUGE_VAL;  // of the rows of D^-1, before scaling
   double largest = 0;
   bool inexact = false;     // a pivot lost most of its digits in this precision
@@ -24,9 +24,10 @@ class IluFactors {
  public:
   explicit IluFactors(const IluPattern& pattern, int block_size);  // `pattern` must outlive it
 
-  // Factorises A / scale. A lost pivot is replaced. If A is symmetric and its pivots change sign,
-  // its diagonal is raised until they do not (Manteuffel 1980).
-  Pivots factorise(const Subdomain& rows, double scale, bool symmetric);
+  // Factorises A / scale. A pivot that is lost in rounding is replaced by A's diagonal block, since
+  // the factors are only approximate. If A is symmetric and its pivots change sign, its diagonal is
+  // raised until they do not (Manteuffel 1980).
+  PivotStatistics factorise(const Subdomain& rows, double scale, bool symmetric);
 
   // Solves M x = r, where load(step) points to a block of r and store(step, x) takes one of x.
   template <class BlockSize, class Load, class Store>
@@ -43,7 +44,7 @@ class IluFactors {
   }
 
   double bytes() const {
-    return pattern_.entries() * (4.0 + sizeof(Real) * block_size_ * block_size_);
+    return pattern_.entries() * (cost::kIndex + sizeof(Real) * block_size_ * block_size_);
   }
 
  private:
@@ -53,8 +54,8 @@ class IluFactors {
     bool symmetric;
   };
   template <class BlockSize>
-  Pivots factorise_steps(const Subdomain& rows, BlockSize b, Range steps, Settings settings,
-                         Index* slot);
+  PivotStatistics factorise_steps(const Subdomain& rows, BlockSize b, Range steps,
+                                  Settings settings, Index* slot);
   template <class BlockSize>
   void eliminate(BlockSize b, Index s, Subdomain::Row row, Index* slot, double* working,
                  double* own);
@@ -81,7 +82,8 @@ class IluFactors {
     Real sum[kRoomFor<BlockSize>];
   };
 
-  // A sum for each column, so that they need not wait for each other. Spare lanes hold rubbish.
+  // One SIMD sum for each column of a block, so that the additions are independent. Lanes past the
+  // block size hold whatever follows in memory, and are never used.
   template <class BlockSize>
   struct RowSum<BlockSize, true> {
     static constexpr int b = BlockSize::value;
@@ -147,8 +149,9 @@ class IluFactors {
     }
   }
 
-  // Scalar rows are short, and each waits for the one before it. So that one's result stays in a
-  // register and comes last, and the usual row of a grid has no loop.
+  // A scalar row usually depends on the row just before it. That result is kept in a register and
+  // used last, which shortens the chain of dependent operations. The three entries of a seven-point
+  // row are unrolled.
   using Scalar = std::integral_constant<int, 1>;
 
   template <class Load>
@@ -203,7 +206,7 @@ class IluFactors {
     }
   }
 
-  // As many cache lines as a row of three blocks has.
+  // Prefetches the cache lines of three blocks, which is a usual row of a triangle.
   template <class BlockSize>
   static void prefetch_rows(BlockSize b, const Real* at, int bytes_ahead) {
     for (int line = 0; line < 3 * b * b * int{sizeof(Real)}; line += 64) {
@@ -215,9 +218,10 @@ class IluFactors {
   int block_size_;
   Array<Real> lower_, inverse_, upper_;
   mutable Array<Real> work_;
-  // Most rows of a grid are plain: they stand in A as in the factors, and elimination changes only
-  // their pivot. The first factorisation finds them, and later ones need no search.
-  Array<bool> plain_;
+  // Most rows of a grid have the same entries in A as in the factors, in the same order, and
+  // elimination changes only their pivot. The first factorisation finds them, and later ones need
+  // no search.
+  Array<bool> pivot_only_;
   Array<std::uint8_t> mirror_;  // of entry (s, t) of L: the place of (t, s) in its row of U
 };
 

@@ -23,6 +23,8 @@ struct IluPattern {
   }
 };
 
+// `order` lists the rows as they should be eliminated; `rows` is not kept.
+
 // ILU(k): the entries whose level of fill is at most `level`.
 IluPattern level_pattern(const Subdomain& rows, Array<Index> order, int level);
 
@@ -31,7 +33,8 @@ IluPattern level_pattern(const Subdomain& rows, Array<Index> order, int level);
 IluPattern threshold_pattern(const Subdomain& rows, Array<Index> order, double drop,
                              Index most_fill);
 
-// Fill joins what is put off by different threads, so one thread takes all of that.
+// Fill couples the rows that different threads have put off, so all of those go into one last,
+// serial phase of the EliminationOrder.
 constexpr int kPhasesWithFill = 2;
 
 }  // namespace caprock

@@ -3,6 +3,7 @@
 // No coarse level sees that error, so the step has to be damped.
 #include "smoothers/ilu_smoother.hpp"
 
+#include "base/cost_model.hpp"
 #include "linalg/vector_ops.hpp"
 #include "smoothers/ilu_factors.hpp"
 
@@ -73,7 +74,10 @@ class IluSmoother final : public Smoother<Real> {
     });
   }
 
-  Work work() const override { return {60 * pattern_.entries(), 0, 0, 5.5 * factors_.bytes()}; }
+  Work work() const override {
+    return {cost::kIluSmootherSetupPerEntry * pattern_.entries(), 0, 0,
+            cost::kIluSmootherFactorPasses * factors_.bytes()};
+  }
 
  private:
   void solve(const Real* r, Real* x, bool add) const {

@@ -20,9 +20,9 @@ void add_product(double factor, const double* a, const double* b, int n, double*
   }
 }
 
-class TrialElimination {
+class ThresholdElimination {
  public:
-  TrialElimination(const Subdomain& rows, double drop, Index most_fill, IluPattern& pattern)
+  ThresholdElimination(const Subdomain& rows, double drop, Index most_fill, IluPattern& pattern)
       : rows_(rows),
         b_(rows.block_size()),
         area_(Size(b_) * b_),
@@ -48,8 +48,8 @@ class TrialElimination {
     const Index k =
         static_cast<Index>(std::find(row.column, row.column + row.length, i) - row.column);
     const Array<double> zero(k == row.length ? area_ : 0, 0.0);
-    sturdy_inverse(k == row.length ? zero.data() : row.value + k * area_, b_, row.value, row.length,
-                   inverse_.data());
+    invert_or_regularise(k == row.length ? zero.data() : row.value + k * area_, b_, row.value,
+                         row.length, inverse_.data());
   }
 
   // The geometric mean of what the equations can change each kind of unknown by.
@@ -130,7 +130,8 @@ class TrialElimination {
     const Triangle& upper = pattern_.upper;
     keep({0, s}, pattern_.lower);
     keep({s + 1, rows_.size()}, pattern_.upper);
-    sturdy_inverse(block(0), b_, block(0), static_cast<Index>(columns_.size()), inverse_.data());
+    invert_or_regularise(block(0), b_, block(0), static_cast<Index>(columns_.size()),
+                         inverse_.data());
     upper_values_.resize(upper.column.size() * area_, 0.0);
     for (Index u = upper.start[s]; u < upper.start[s + 1]; ++u) {
       add_product(1, inverse_.data(), block(slot_[upper.column[u]]), b_, &upper_values_[u * area_]);
@@ -163,7 +164,7 @@ class TrialElimination {
 IluPattern threshold_pattern(const Subdomain& rows, Array<Index> order, double drop,
                              Index most_fill) {
   IluPattern pattern{{rows, std::move(order), kPhasesWithFill}, {}, {}, true};
-  const TrialElimination trial(rows, drop, most_fill, pattern);
+  const ThresholdElimination trial(rows, drop, most_fill, pattern);
   return pattern;
 }
 

@@ -1,7 +1,8 @@
-// Jacobi, by blocks: z_i = A_ii^-1 r_i. A singular block is replaced by the size of its row.
+// Jacobi, by blocks: z_i = A_ii^-1 r_i. A singular block is regularised.
 #include "smoothers/jacobi.hpp"
 
-#include "linalg/dense.hpp"
+#include "base/cost_model.hpp"
+#include "linalg/block_inverse.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -12,18 +13,17 @@ class Jacobi final : public Preconditioner {
   explicit Jacobi(const Matrix& a) : a_(a) { refresh(Refresh::all); }
 
   void refresh(Refresh /*depth*/) override {
-    const int b = a_.block_size();
-    const Size area = Size(b) * b;
+    const Size area = Size(a_.block_size()) * a_.block_size();
     inverse_ = diagonal(a_);
-    parallel_for(a_.rows(), [&](Range range) {
-      for (Index i = range.begin; i < range.end; ++i) {
-        double* block = &inverse_[i * area];
-        if (invert_block(block, b)) continue;
-        const auto count = static_cast<Index>((a_.start()[i + 1] - a_.start()[i]) * area);
-        const double size = local_max_abs(count, a_.value() + a_.start()[i] * area);
-        std::fill_n(block, area, 0.0);
-        for (int r = 0; size > 0 && r < b; ++r) block[r * b + r] = 1 / size;
-      }
+    with_block_size(a_.block_size(), [&](auto b) {
+      parallel_for(a_.rows(), [&](Range range) {
+        for (Index i = range.begin; i < range.end; ++i) {
+          double block[kRoomFor<decltype(b)> * kRoomFor<decltype(b)>];
+          std::copy_n(&inverse_[i * area], b * b, block);
+          invert_or_regularise(block, b, a_.value() + a_.start()[i] * area,
+                               a_.start()[i + 1] - a_.start()[i], &inverse_[i * area]);
+        }
+      });
     });
   }
 
@@ -43,8 +43,9 @@ class Jacobi final : public Preconditioner {
 
   bool symmetric() const override { return true; }
   Work work() const override {
-    const double bytes = 8.0 * static_cast<double>(inverse_.size());
-    return {8 * bytes, 8 * bytes, 8 * bytes, bytes + 16.0 * a_.unknowns()};
+    const auto values = static_cast<double>(inverse_.size());
+    const double setup = cost::kJacobiSetupPerValue * values;
+    return {setup, setup, setup, cost::kDouble * values + cost::kVectorCopy * a_.unknowns()};
   }
 
  private:
@@ -58,7 +59,7 @@ class Identity final : public Preconditioner {
   void apply(const double* r, double* z) const override { copy(size_, r, z); }
   void refresh(Refresh /*depth*/) override {}
   bool symmetric() const override { return true; }
-  Work work() const override { return {0, 0, 0, 16.0 * size_}; }
+  Work work() const override { return {0, 0, 0, cost::kVectorCopy * size_}; }
 
  private:
   Index size_;

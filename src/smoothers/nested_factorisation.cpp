@@ -11,6 +11,7 @@
 #include <numeric>
 #include <optional>
 
+#include "base/cost_model.hpp"
 #include "linalg/cell_grid.hpp"
 #include "linalg/dense.hpp"
 
@@ -176,18 +177,19 @@ struct Factorisation {
   // For each depth, the b columns of -M_(d-1)^-1 U_d e.
   Array<double> sums{kDepths * sweeps.length * sweeps.b};
 
-  // A pivot that is lost, as the last of a sealed compartment is, gives way to the diagonal.
+  // A pivot that is lost, as the last of a sealed compartment is, is replaced by A's diagonal
+  // block.
   void invert(Index p) {
     const B b = sweeps.b;
     double* pivot = sweeps.g + Size(p) * b * b;
     const double* d = diagonal + Size(p) * b * b;
     constexpr double kLargestGrowth = 1e10;
-    const bool sound = invert_block(pivot, b);
+    const bool regular = invert_block(pivot, b);
     double growth = 0;
     for (int r = 0; r < b; ++r) {
       for (int c = 0; c < b; ++c) growth += pivot[r * b + c] * d[c * b + r];
     }
-    if (sound && std::abs(growth) < kLargestGrowth) return;
+    if (regular && std::abs(growth) < kLargestGrowth) return;
     std::copy_n(d, b * b, pivot);
     if (!invert_block(pivot, b)) std::fill_n(pivot, b * b, 0.0);
   }
@@ -226,8 +228,8 @@ struct Factorisation {
   }
 };
 
-// How far the rows' sums, less the columns', have the wrong sign for a balance. Sums of that sign
-// would take more from a pivot than it has, as the columns' do once a host has scaled its rows.
+// Positive if the row sums oppose the diagonal in sign more than the column sums do. Compensating
+// with such sums can turn a pivot's sign. Column sums become so where a host has scaled its rows.
 double excess_of_rows_over_columns(const Matrix& a) {
   Array<double> columns(a.local_columns(), 0.0);
   for (Index k = 0; k < a.entries(); ++k) columns[a.column()[k]] += a.value()[k];
@@ -241,7 +243,8 @@ double excess_of_rows_over_columns(const Matrix& a) {
   return excess;
 }
 
-// The sums that keep the balance are those over the host's equations, if they are sound.
+// Whether to compensate with column sums. Sums over the host's equations conserve mass, and are
+// taken unless the others are clearly safer.
 bool sums_columns(const Problem& problem) {
   if (problem.symmetric) return false;
   const Matrix& a = problem.a;
@@ -299,9 +302,10 @@ class NestedFactorisation final : public Preconditioner {
   bool symmetric() const override { return true; }
 
   Work work() const override {
-    const double apply = 20.0 * static_cast<double>(a_.value_count()) + 200.0 * a_.rows();
+    const double apply = cost::kNestedApplyPerValue * static_cast<double>(a_.value_count()) +
+                         cost::kNestedApplyPerRow * a_.rows();
     const double values = apply * (1 + a_.block_size());
-    return {values + 200.0 * a_.entries(), values, values, apply};
+    return {values + cost::kNestedPatternPerEntry * a_.entries(), values, values, apply};
   }
 
  private:

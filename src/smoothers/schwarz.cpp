@@ -10,6 +10,8 @@
 // two change roles, so there `ash` is `ras`, its own transpose.
 #include "smoothers/schwarz.hpp"
 
+#include "base/cost_model.hpp"
+#include "graph/ordering.hpp"
 #include "smoothers/ilu_factors.hpp"
 
 namespace caprock {
@@ -17,7 +19,11 @@ namespace {
 
 Array<Index> choose_order(const Problem& problem, const Subdomain& rows) {
   if (problem.options.is("ilu_ordering", "natural")) return rows.natural_order();
-  if (problem.options.is("ilu_ordering", "rcm")) return reverse_cuthill_mckee(rows);
+  if (problem.options.is("ilu_ordering", "rcm")) {
+    return reverse_cuthill_mckee(rows.size(), [&](Index i) {
+      return Neighbours{rows[i].column, rows[i].length};
+    });
+  }
   const Field<double>* potential = problem.topology.find_reals("potential");
   if (potential == nullptr || potential->width != 1) {
     fail(CAPROCK_ERROR_TOPOLOGY,
@@ -44,7 +50,7 @@ class Schwarz final : public Preconditioner {
         harmonic_(harmonic),
         symmetric_matrix_(problem.symmetric),
         by_threshold_(problem.options.is("ilu_type", "threshold")),
-        may_widen_(problem.options.is("precision", "auto")),
+        may_use_double_(problem.options.is("precision", "auto")),
         rows_(problem.a, overlap),
         pattern_(choose_pattern(problem, rows_)),
         fetched_(Size(rows_.size() - rows_.owned()) * a_.block_size()) {
@@ -78,14 +84,18 @@ class Schwarz final : public Preconditioner {
   Work work() const override {
     const double entries = pattern_.entries();
     const double area = a_.block_size() * a_.block_size();
-    const double factors = entries * (4 + (single_ ? 4 : 8) * area);
-    // Each entry of L meets a row of U.
-    const double meetings = entries * entries / std::max(4.0 * rows_.size(), 1.0);
-    const double values = rows_.entries() * (4 + 8 * area) + factors +
-                          meetings * (pattern_.has_fill ? 10 + 4 * area : 10);
-    const double search = by_threshold_ ? 10 * values : pattern_.has_fill ? 60 * meetings : 0;
-    return {values + search + 20 * entries, values, values,
-            factors + 24.0 * rows_.size() * a_.block_size()};
+    const double factors =
+        entries * (cost::kIndex + (single_ ? cost::kFloat : cost::kDouble) * area);
+    // Each entry of L, half of all, subtracts one row of U.
+    const double updates = entries * entries / std::max(4.0 * rows_.size(), 1.0);
+    const double values = rows_.entries() * (cost::kIndex + cost::kDouble * area) + factors +
+                          updates * (cost::kIluPerUpdate +
+                                     (pattern_.has_fill ? cost::kIluPerUpdatedValue * area : 0));
+    const double search = by_threshold_       ? cost::kIlutSearchInFactorisations * values
+                          : pattern_.has_fill ? cost::kIluFillSearchPerUpdate * updates
+                                              : 0;
+    return {values + search + cost::kIluPatternPerEntry * entries, values, values,
+            factors + cost::kVectorUpdate * rows_.size() * a_.block_size()};
   }
 
   void describe(Report& report) const override {
@@ -98,21 +108,22 @@ class Schwarz final : public Preconditioner {
   }
 
  private:
-  // Single precision serves while D^-1, times one power of two, leaves room in a float for the
-  // range of residuals, and no pivot cancels. Each rank decides for itself.
+  // The factors stay in single precision while no pivot cancels, and one power of two can scale
+  // D^-1 so that its product with any residual fits a float. Each rank decides for itself.
   void factorise() {
     constexpr double kSmallest = 0x1p-40;
     constexpr double kLargest = 0x1p70;
     if (single_) {
-      Pivots found = single_->factorise(rows_, scale_, symmetric_matrix_);
+      PivotStatistics found = single_->factorise(rows_, scale_, symmetric_matrix_);
       const auto fits = [&] {
         return found.smallest * scale_ >= kSmallest && found.largest * scale_ <= kLargest;
       };
       if (!fits() && std::isnormal(found.smallest) && std::isnormal(found.largest)) {
         scale_ = std::ldexp(1.0, 15 - (std::ilogb(found.smallest) + std::ilogb(found.largest)) / 2);
-        if (fits() || !may_widen_) found = single_->factorise(rows_, scale_, symmetric_matrix_);
+        if (fits() || !may_use_double_)
+          found = single_->factorise(rows_, scale_, symmetric_matrix_);
       }
-      if (!may_widen_ || (fits() && !found.inexact)) return;
+      if (!may_use_double_ || (fits() && !found.inexact)) return;
       single_.reset();
     }
     scale_ = 1;
@@ -145,7 +156,7 @@ class Schwarz final : public Preconditioner {
   bool harmonic_;
   bool symmetric_matrix_;
   bool by_threshold_;
-  bool may_widen_;
+  bool may_use_double_;
   Subdomain rows_;
   IluPattern pattern_;
   Array<Index> place_;  // with overlap: of each step in the owned and fetched values

@@ -44,8 +44,8 @@ class Subdomain {
   const Index* start_;
   const Index* column_;
   std::optional<Halo> halo_;
-  Array<Index> place_;  // in the halo. The matrix's ghosts come first, so its columns hold here too
-  Csr foreign_;
+  Array<Index> place_;  // of each foreign row in the halo
+  Csr foreign_;         // the matrix's ghosts first, so that its local columns are rows here too
 };
 
 }  // namespace caprock

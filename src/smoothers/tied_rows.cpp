@@ -1,3 +1,6 @@
+// Line smoothing on lines that are found algebraically. A row is called tied if its two largest
+// couplings with the sign of its diagonal sum to more than half of it.
+//
 // A flat mimetic or finite element ties the sum of two unknowns and leaves their difference nearly
 // free. Errors that alternate along a line of such rows have little energy, yet no coarse level
 // holds them. This is line relaxation (Trottenberg, Oosterlee and Schueller, Multigrid, 5.1) on
@@ -7,6 +10,9 @@
 #include "smoothers/tied_rows.hpp"
 
 #include <cmath>
+
+#include "base/cost_model.hpp"
+#include "graph/breadth_first.hpp"
 
 namespace caprock {
 namespace {
@@ -36,6 +42,7 @@ Array<TiedRow> forest_of_tied_rows(const Matrix& a) {
   Array<Index> place(a.local_columns(), kOut);
   for (Index i = 0; i < a.rows(); ++i) place[i] = is_tied(a, i) ? kWaiting : kOut;
   Array<TiedRow> forest;
+  BreadthFirstSearch search(a.rows());
   const auto visit = [&](Index i) {
     if (place[i] != kWaiting) return;
     place[i] = kOut;
@@ -49,17 +56,19 @@ Array<TiedRow> forest_of_tied_rows(const Matrix& a) {
     }
     place[i] = static_cast<Index>(forest.size());
     forest.push_back(joined);
+    search.reach(i);
   };
-  for (Index seed = 0, next = 0; seed < a.rows(); ++seed) {
-    for (visit(seed); Size(next) < forest.size(); ++next) {
-      const TiedRow from = forest[next];
-      for (Index k = a.start()[from.row]; k < a.start()[from.row + 1]; ++k) {
-        if (a.value()[k] / from.pivot > 0) visit(a.column()[k]);
+  for (Index seed = 0; seed < a.rows(); ++seed) {
+    visit(seed);
+    search.run([&](Index i) {
+      const double pivot = forest[place[i]].pivot;
+      for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+        if (a.value()[k] / pivot > 0) visit(a.column()[k]);
       }
-    }
+    });
   }
   // Ranks relax at the same time, which is stable if their mutual couplings go onto the diagonal.
-  a.halo().fetch(place.data(), place.data() + a.rows());
+  fill_ghosts(a, place);
   for (TiedRow& tied : forest) {
     for (Index k = a.start()[tied.row]; k < a.start()[tied.row + 1]; ++k) {
       const Index j = a.column()[k];
@@ -101,7 +110,8 @@ class TiedRows final : public Smoother<Real> {
 
   Work work() const override {
     const Work inner = inner_->work();
-    return {2 * inner.setup, 0, 0, 2 * inner.apply + 300.0 * static_cast<double>(forest_.size())};
+    return {2 * inner.setup, 0, 0,
+            2 * inner.apply + cost::kTiedRowsApplyPerRow * static_cast<double>(forest_.size())};
   }
 
  private:

@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "graph/components.hpp"
 #include "linalg/vector_ops.hpp"
-#include "solver/components.hpp"
 
 namespace caprock {
 namespace {

@@ -6,6 +6,9 @@
 #include <cmath>
 #include <optional>
 
+#include "base/cost_model.hpp"
+#include "graph/breadth_first.hpp"
+#include "linalg/mirror.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -13,97 +16,92 @@ namespace {
 
 // a_ij / a_ji for each entry, or 0 where the coupling does not run both ways.
 Array<double> mirror_ratios(const Matrix& a) {
-  const Matrix t = transpose(a);
-  Array<double> ratio(a.entries(), 0.0);
+  const MirroredMatrix both = with_mirror_entries(a);
+  Array<double> ratio(a.entries());
   for (Index i = 0; i < a.rows(); ++i) {
+    const double* image = both.backward.data() + both.forward.start()[i];
     for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
-      const Index j = a.column()[k];
-      const Index ghost = j < a.rows() ? -1 : t.halo().find(a.global_column(j));
-      const Index image = j < a.rows() ? t.find(i, j)
-                          : ghost < 0  ? -1
-                                       : t.find(i, t.rows() + ghost);
-      if (j == i || image < 0) continue;
-      const double quotient = a.value()[k] / t.value()[image];
-      if (std::isfinite(quotient)) ratio[k] = quotient;
+      const double quotient = a.value()[k] / *image++;
+      ratio[k] = a.column()[k] != i && std::isfinite(quotient) ? quotient : 0;
     }
   }
   return ratio;
 }
 
 // A weight relative to that of the row `root`.
-struct Tied {
+struct RootedWeight {
   Gid root;
   double weight;
 };
 
 Array<double> weights_along_tree(const Matrix& a, const Array<double>& ratio) {
   Array<double> weight(a.rows());  // relative to its piece's first row
-  Array<Index> piece_of(a.rows(), -1);
-  Array<Tied> pieces;
-  Array<Index> queue;
-  for (Index seed = 0, next = 0; seed < a.rows(); ++seed) {
-    if (piece_of[seed] >= 0) continue;
+  Array<Index> piece_of(a.rows());
+  Array<RootedWeight> pieces;
+  BreadthFirstSearch search(a.rows());
+  for (Index seed = 0; seed < a.rows(); ++seed) {
+    if (!search.reach(seed)) continue;
     piece_of[seed] = static_cast<Index>(pieces.size());
     pieces.push_back({a.global_column(seed), 1});
     weight[seed] = 1;
-    for (queue.push_back(seed); Size(next) < queue.size(); ++next) {
-      const Index i = queue[next];
+    search.run([&](Index i) {
       for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
         const Index j = a.column()[k];
-        if (j >= a.rows() || ratio[k] == 0 || piece_of[j] >= 0) continue;
+        if (ratio[k] == 0 || !search.reach(j)) continue;
         piece_of[j] = piece_of[i];
         weight[j] = weight[i] * ratio[k];
-        queue.push_back(j);
       }
-    }
+    });
   }
-  const auto tied = [&](Index i) {
-    return Tied{pieces[piece_of[i]].root, pieces[piece_of[i]].weight * weight[i]};
+  const auto rooted = [&](Index i) {
+    return RootedWeight{pieces[piece_of[i]].root, pieces[piece_of[i]].weight * weight[i]};
   };
-  Array<Tied> offered(a.rows());
+  Array<RootedWeight> offered(a.rows());
   for (bool changed = true; a.comm().any(changed);) {
     changed = false;
-    for (const Index i : a.halo().sent_rows()) offered[i] = tied(i);
-    const Array<Tied> ghosts = a.halo().fetched(offered.data());
+    for (const Index i : a.halo().sent_rows()) offered[i] = rooted(i);
+    const Array<RootedWeight> ghosts = a.halo().fetched(offered.data());
     for (const Index i : a.pattern()->boundary_rows) {
       for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
         const Index ghost = a.column()[k] - a.rows();
-        if (ghost < 0 || ratio[k] == 0 || ghosts[ghost].root >= tied(i).root) continue;
+        if (ghost < 0 || ratio[k] == 0 || ghosts[ghost].root >= rooted(i).root) continue;
         pieces[piece_of[i]] = {ghosts[ghost].root, ghosts[ghost].weight / ratio[k] / weight[i]};
         changed = true;
       }
     }
   }
-  for (Index i = 0; i < a.rows(); ++i) weight[i] = tied(i).weight;
+  for (Index i = 0; i < a.rows(); ++i) weight[i] = rooted(i).weight;
   return weight;
 }
 
-// Where the matrix is not quite symmetric in any scaling, the tree's branches drift apart. Sweeps
-// of Gauss-Seidel on log w close the seams; multigrid does not mind a smooth drift.
-void close_seams(const Matrix& a, const Array<double>& ratio, Array<double>& weight) {
+// Where the matrix is not quite symmetric in any scaling, neighbours on different branches of the
+// tree get weights that do not match. Gauss-Seidel sweeps on log w smooth those jumps out; a smooth
+// error does multigrid no harm.
+void smooth_weights(const Matrix& a, const Array<double>& ratio, Array<double>& weight) {
   constexpr int kSweeps = 10;
-  Array<double> level(a.local_columns());
+  Array<double> log_weight(a.local_columns());
   Array<double> offset(a.rows(), 0.0);
   for (Index i = 0; i < a.rows(); ++i) {
-    level[i] = std::log(std::abs(weight[i]));
+    log_weight[i] = std::log(std::abs(weight[i]));
     for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
       if (ratio[k] != 0) offset[i] += std::abs(a.value()[k]) * std::log(std::abs(ratio[k]));
     }
   }
   for (int sweep = 0; sweep < kSweeps; ++sweep) {
-    a.halo().fetch(level.data(), level.data() + a.rows());
+    a.halo().fetch(log_weight.data(), log_weight.data() + a.rows());
     for (Index i = 0; i < a.rows(); ++i) {
       double sum = -offset[i];
       double total = 0;
       for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
         const double strength = ratio[k] != 0 ? std::abs(a.value()[k]) : 0;
-        sum += strength * level[a.column()[k]];
+        sum += strength * log_weight[a.column()[k]];
         total += strength;
       }
-      if (total > 0) level[i] = sum / total;
+      if (total > 0) log_weight[i] = sum / total;
     }
   }
-  for (Index i = 0; i < a.rows(); ++i) weight[i] = std::copysign(std::exp(level[i]), weight[i]);
+  for (Index i = 0; i < a.rows(); ++i)
+    weight[i] = std::copysign(std::exp(log_weight[i]), weight[i]);
 }
 
 // The sum over all rows of how unlike the two directions of their couplings are, from 0 to 1.
@@ -128,7 +126,7 @@ double asymmetry(const Matrix& a, const Array<double>& ratio, const Array<double
 std::optional<Array<double>> symmetrising_weights(const Matrix& a) {
   const Array<double> ratio = mirror_ratios(a);
   Array<double> weight = weights_along_tree(a, ratio);
-  close_seams(a, ratio, weight);
+  smooth_weights(a, ratio, weight);
   const double before = asymmetry(a, ratio, Array<double>(a.rows(), 1.0));
   const double after = asymmetry(a, ratio, weight);
   double ends[2] = {-HUGE_VAL, 0};
@@ -137,10 +135,10 @@ std::optional<Array<double>> symmetrising_weights(const Matrix& a) {
     ends[1] = std::max(ends[1], std::abs(w));
   }
   a.comm().reduce(ends, 2, Comm::Op::max);
-  // Flow makes weights that grow without bound along the stream; they are no cure.
+  // Upwinded convection gives weights that grow exponentially downstream. They are refused.
   constexpr double kWidestRange = 1e14;
-  const bool lopsided = before > 1e-2 * static_cast<double>(a.row_layout().global_size());
-  if (!lopsided || !(after < before / 2) || !(ends[1] < -ends[0] * kWidestRange)) return {};
+  const bool unsymmetric = before > 1e-2 * static_cast<double>(a.row_layout().global_size());
+  if (!unsymmetric || !(after < before / 2) || !(ends[1] < -ends[0] * kWidestRange)) return {};
   for (double& w : weight) w /= std::sqrt(-ends[0] * ends[1]);
   return weight;
 }
@@ -195,8 +193,10 @@ class Rescaled final : public Preconditioner {
   Work work() const override {
     const Work inner = inner_->work();
     const double entries = a_.entries();
-    return {inner.setup + 300 * entries, inner.refresh_all + 300 * entries,
-            inner.refresh_finest + 16 * entries, inner.apply + 24.0 * a_.rows()};
+    return {inner.setup + cost::kRescalingSearchPerEntry * entries,
+            inner.refresh_all + cost::kRescalingSearchPerEntry * entries,
+            inner.refresh_finest + cost::kRescalingCopyPerEntry * entries,
+            inner.apply + cost::kVectorUpdate * a_.rows()};
   }
   void describe(Report& report) const override {
     const std::string& side = report.texts["rescaled"] = columns_ ? "columns" : "rows";
@@ -206,8 +206,8 @@ class Rescaled final : public Preconditioner {
   const Matrix* matrix(const std::string& name) const override { return inner_->matrix(name); }
 
  private:
-  void rescale(bool anew) {
-    if (auto found = anew ? symmetrising_weights(a_) : std::nullopt) {
+  void rescale(bool new_weights) {
+    if (auto found = new_weights ? symmetrising_weights(a_) : std::nullopt) {
       weights_ = std::move(*found);
       columns_ = columns_were_scaled(a_, weights_);
     }

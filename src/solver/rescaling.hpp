@@ -10,7 +10,8 @@ namespace caprock {
 // Whether the scalar matrix is far from symmetric, but a scaling would bring it close. Collective.
 bool needs_rescaling(const Matrix& a);
 
-// M^-1 = N^-1 W or W^-1 N^-1, where N is the method `name` on W A or on A W^-1.
+// M^-1 = N^-1 W or W^-1 N^-1, where N is the method `name` on W A or on A W^-1. It keeps the
+// problem's matrix, and a scaled copy. Collective.
 std::unique_ptr<Preconditioner> make_rescaled(const std::string& name, const Problem& problem);
 
 }  // namespace caprock

@@ -2,13 +2,15 @@
 
 #include <cmath>
 
+#include "base/assert.hpp"
+
 namespace caprock::structured {
 
 Box::Cuts Box::cut(const Triple& extent, int ranks, Gid least) {
   const double cells = 1.0 * extent[0] * extent[1] * extent[2];
   const auto most = static_cast<int>(std::clamp<double>(cells / std::max<Gid>(least, 1), 1, ranks));
-  // What a cell on a cut costs, in cells. Cut lines are swept twice, and cut planes talk most
-  // often.
+  // The estimated cost of a cell at a cut across each axis, in cells. Lines that are cut are swept
+  // twice, and planes that are cut exchange messages most often.
   constexpr double kCutCost[3] = {4, 1, 0.5};
   Triple best{1, 1, 1};
   double least_cost = HUGE_VAL;
@@ -67,6 +69,14 @@ Box::Box(Comm communicator, Cuts cuts) : comm(std::move(communicator)), cuts_(st
       incoming_.reserve(2 * Size(size / (n[axis] + 2)));
     }
   }
+  for (int part = 0; part < place[0]; ++part) {
+    upstream_[kForward].push_back({rank_along(0, part), part, 1});
+    downstream_[kBackward].push_back({rank_along(0, part), place[0], 1});
+  }
+  for (int part = parts(0) - 1; part > place[0]; --part) {
+    upstream_[kBackward].push_back({rank_along(0, part), part, 1});
+    downstream_[kForward].push_back({rank_along(0, part), place[0], 1});
+  }
 }
 
 Box Box::coarsened(int axis) const {
@@ -97,6 +107,7 @@ int Box::part_of(int axis, Index position) const {
 }
 
 Box::Home Box::locate(const Triple& cell) const {
+  CAPROCK_ASSERT(cell[0] < extent[0] && cell[1] < extent[1] && cell[2] < extent[2]);
   Home home{0, 0};
   for (int axis = 2; axis >= 0; --axis) {
     const int part = parts(axis) == 1 ? 0 : part_of(axis, cell[axis]);
@@ -133,9 +144,10 @@ void Box::for_lines(const Lines& lines, FunctionRef<void(Index, Index)> body) co
   parallel_for(across * lines.k.count(), part, kGrain / n[0] + 1);
 }
 
-// Where nothing is sent between stages, each follows one plane behind the last, and finds its data
-// in cache. Threads stop short of each other, and the wedges that they leave come afterwards.
-void Box::for_stages(int stages, FunctionRef<void(int, Steps)> body) const {
+// Wavefront blocking: where nothing is sent between stages, each runs one plane behind the last,
+// and finds its data in cache. A thread skips the planes that depend on its neighbour's; a second
+// pass does those.
+void Box::for_stages(int stages, FunctionRef<void(int, StridedRange)> body) const {
   const int parts = part_count(cells());
   if (split(0) || split(1) || split(2) || n[2] < 2 * stages * parts) {
     for (int stage = 0; stage < stages; ++stage) body(stage, all(2));
@@ -159,8 +171,10 @@ void Box::for_stages(int stages, FunctionRef<void(int, Steps)> body) const {
   });
 }
 
-// A face takes in the ghost cells of the axes before it, which carries the corners along.
-void Box::copy_face(double* x, int axis, Index at, Steps planes, double* buffer, bool pack) const {
+// A face includes the ghost cells of the axes that were exchanged before it, so corners need no
+// message.
+void Box::copy_face(double* x, int axis, Index at, StridedRange planes, double* buffer,
+                    bool pack) const {
   const Range is = axis == 0 ? Range{at, at + 1} : Range{-pad(0), n[0] + pad(0)};
   const Index beyond = axis == 2 ? pad(1) : 0;
   const Range js = axis == 1 ? Range{at, at + 1} : Range{-beyond, n[1] + beyond};
@@ -174,9 +188,10 @@ void Box::copy_face(double* x, int axis, Index at, Steps planes, double* buffer,
   }
 }
 
-void Box::exchange(double* x, Axes axes, Steps planes, const Parities& changed) const {
+void Box::exchange(double* x, Axes axes, StridedRange planes, const Parities& changed) const {
   for (int axis = 0; axis < 3; ++axis) {
     if (!split(axis) || (axes >> axis & 1) == 0) continue;
+    CAPROCK_ASSERT(axis != 2 || planes.count() == n[2]);
     const Faces& faces = faces_[axis][changed[axis] + 1];
     const Size face = size == 0   ? 0
                       : axis == 2 ? Size(stride[2])
@@ -194,6 +209,21 @@ void Box::exchange(double* x, Axes axes, Steps planes, const Parities& changed) 
                 incoming_.data() + link.offset * face, false);
     }
   }
+}
+
+void Box::share_along_lines(Direction sweep, double* messages, Size length) const {
+  comm.start_exchange(downstream_[sweep], messages, upstream_[sweep], messages,
+                      length * sizeof(double));
+  comm.finish_exchange();
+}
+
+void Box::pass_to_next_part(int part, double* messages, Size length) const {
+  CAPROCK_ASSERT(part + 1 < parts(0));
+  std::vector<Link> to, from;
+  if (size > 0 && place[0] == part) to.push_back(downstream_[kForward].back());
+  if (size > 0 && place[0] == part + 1) from.push_back(upstream_[kForward].back());
+  comm.start_exchange(to, messages, from, messages, length * sizeof(double));
+  comm.finish_exchange();
 }
 
 }  // namespace caprock::structured

@@ -5,27 +5,27 @@
 namespace caprock::structured {
 namespace {
 
-std::array<int, kOffsets> turned_offsets(const Triple& axes) {
-  std::array<int, kOffsets> turned{};
+std::array<int, kOffsets> permuted_offsets(const Triple& axes) {
+  std::array<int, kOffsets> permuted{};
   for (int o = 0; o < kOffsets; ++o) {
-    turned[o] = offset_between(
+    permuted[o] = offset_between(
         {}, {step_along(o, axes[0]), step_along(o, axes[1]), step_along(o, axes[2])});
   }
-  return turned;
+  return permuted;
 }
 
-CellGrid turned(CellGrid grid, const Triple& axes, Gid rows) {
+CellGrid permuted(CellGrid grid, const Triple& axes, Gid rows) {
   const double volume = 1.0 * grid.extent[0] * grid.extent[1] * grid.extent[2];
   if (volume > 50.0 * static_cast<double>(rows) + 1e5) {
     fail(CAPROCK_ERROR_UNSUPPORTED, "smg works on the whole box around the cells, and ", rows,
          " rows fill less than 2% of this one, ", grid.extent[0], " x ", grid.extent[1], " x ",
          grid.extent[2], "; check the cells' positions, or use preconditioner=amg");
   }
-  const auto turn = [&](const Triple& t) { return Triple{t[axes[0]], t[axes[1]], t[axes[2]]}; };
-  for (Triple& cell : grid.cells) cell = turn(cell);
-  grid.extent = turn(grid.extent);
+  const auto permute = [&](const Triple& t) { return Triple{t[axes[0]], t[axes[1]], t[axes[2]]}; };
+  for (Triple& cell : grid.cells) cell = permute(cell);
+  grid.extent = permute(grid.extent);
   const Offsets given = grid.offsets;
-  const std::array<int, kOffsets> places = turned_offsets(axes);
+  const std::array<int, kOffsets> places = permuted_offsets(axes);
   for (int o = 0; o < kOffsets; ++o) grid.offsets[places[o]] = given[o];
   return grid;
 }
@@ -35,49 +35,42 @@ CellGrid turned(CellGrid grid, const Triple& axes, Gid rows) {
 Embedding::Embedding(const Problem& problem, CellGrid grid, const Triple& axes)
     : a_(problem.a),
       symmetric_(problem.symmetric),
-      turned_(turned_offsets(axes)),
-      grid_(turned(std::move(grid), axes, a_.row_layout().global_size())),
+      permuted_offset_(permuted_offsets(axes)),
+      grid_(permuted(std::move(grid), axes, a_.row_layout().global_size())),
       box_(a_.comm(),
            Box::cut(grid_.extent, a_.comm().size(), problem.options.integer("min_rows_per_rank"))),
       slot_(a_.rows()),
-      lone_(a_.local_columns()) {
-  place_rows();
+      moves_(place_rows()),
+      arrived_slot_(moves_.size()),
+      incoming_(moves_.size()),
+      isolated_(a_.local_columns()) {
+  moves_.start_packed(arrived_slot_.data(), 1,
+                      [&](Index i, Index* slot) { *slot = box_.locate(grid_.cells[i]).slot; });
+  moves_.finish();
+  refuse_shared_cells();
   find_runs();
   if (irregular()) return;
   grid_.cells = {};
   slot_ = {};
 }
 
-template <class T>
-void Embedding::send(const T* outgoing, T* incoming, Size width) const {
-  a_.comm().start_exchange(sends_, outgoing, receives_, incoming, width * sizeof(T));
-  a_.comm().finish_exchange();
+// Sets slot_, and plans the way of the rows whose cells lie in other ranks' boxes.
+Halo Embedding::place_rows() {
+  const int own = a_.comm().rank();
+  Array<Index> leaving;
+  Array<int> destination;
+  for (Index i = 0; i < a_.rows(); ++i) {
+    const Box::Home home = is_cell(grid_.cells[i]) ? box_.locate(grid_.cells[i])
+                                                   : Box::Home{own, box_.size + extra_rows_++};
+    slot_[i] = home.rank == own ? home.slot : kElsewhere;
+    if (home.rank == own) continue;
+    leaving.push_back(i);
+    destination.push_back(home.rank);
+  }
+  return Halo::pushing(a_.row_layout(), leaving, destination);
 }
 
-void Embedding::place_rows() {
-  const Comm& comm = a_.comm();
-  std::map<int, std::vector<Index>> leaving;
-  for (Index i = 0; i < a_.rows(); ++i) {
-    const Box::Home home = is_cell(grid_.cells[i])
-                               ? box_.locate(grid_.cells[i])
-                               : Box::Home{comm.rank(), box_.size + extra_rows_++};
-    slot_[i] = home.rank == comm.rank() ? home.slot : kElsewhere;
-    if (home.rank != comm.rank()) leaving[home.rank].push_back(i);
-  }
-  Array<Index> slots;
-  for (const auto& [rank, rows] : leaving) {
-    sends_.push_back({rank, static_cast<Index>(slots.size()), static_cast<Index>(rows.size())});
-    for (const Index i : rows) {
-      leaving_.push_back(i);
-      slots.push_back(box_.locate(grid_.cells[i]).slot);
-    }
-  }
-  receives_ = comm.matching_receives(sends_);
-  arrived_slot_.resize(receives_.empty() ? 0 : receives_.back().offset + receives_.back().count);
-  send(slots.data(), arrived_slot_.data(), 1);
-  outgoing_.resize(leaving_.size());
-  incoming_.resize(arrived_slot_.size());
-
+void Embedding::refuse_shared_cells() const {
   Array<char> taken(Size(box_.size) + extra_rows_, 0);
   for (const Array<Index>* list : {&slot_, &arrived_slot_}) {
     for (const Index slot : *list) {
@@ -119,40 +112,40 @@ std::unique_ptr<StencilArrays> Embedding::empty_stencil() const {
   return std::make_unique<StencilArrays>(box_.copy(), grid_.offsets, symmetric_);
 }
 
-void Embedding::find_lone_rows() {
+void Embedding::find_isolated_rows() {
   parallel_for(a_.rows(), [&](Range range) {
     for (Index i = range.begin; i < range.end; ++i) {
       Index k = a_.start()[i];
       while (k < a_.start()[i + 1] && (a_.column()[k] == i || a_.value()[k] == 0)) ++k;
-      lone_[i] = static_cast<char>(k == a_.start()[i + 1]);
+      isolated_[i] = static_cast<char>(k == a_.start()[i + 1]);
     }
   });
-  a_.halo().fetch(lone_.data(), lone_.data() + a_.rows());
-  lone_rows_.resize(0);
+  fill_ghosts(a_, isolated_);
+  isolated_rows_.resize(0);
   for (Index i = 0; i < a_.rows(); ++i) {
-    if (lone_[i] == 0) continue;
+    if (isolated_[i] == 0) continue;
     const Index k = a_.find(i, i);
-    lone_rows_.push_back({i, k >= 0 && a_.value()[k] != 0 ? 1 / a_.value()[k] : 0, 0});
+    isolated_rows_.push_back({i, k >= 0 && a_.value()[k] != 0 ? 1 / a_.value()[k] : 0, 0});
   }
 }
 
 Array<Gid> Embedding::column_ids(const Layout& layout) const {
   Array<Gid> ids(a_.local_columns());
   for (Index i = 0; i < a_.rows(); ++i) ids[i] = layout.first() + slot_[i];
-  for (const Index i : leaving_) {
+  for (const Index i : moves_.sent_rows()) {
     const Box::Home home = box_.locate(grid_.cells[i]);
     ids[i] = layout.starts()[home.rank] + home.slot;
   }
-  a_.halo().fetch(ids.data(), ids.data() + a_.rows());
+  fill_ghosts(a_, ids);
   return ids;
 }
 
 Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, double scale) {
-  find_lone_rows();
+  find_isolated_rows();
   const Array<Gid> ids = irregular() ? column_ids(*layout) : Array<Gid>();
   const std::vector<int>& stored = stencil.stored();
   const Size width = stored.size();
-  const bool any_lone = std::find(lone_.begin(), lone_.end(), 1) != lone_.end();
+  const bool any_isolated = std::find(isolated_.begin(), isolated_.end(), 1) != isolated_.end();
   struct alignas(64) Part {  // of one thread
     Array<Triplet> outside;
     double sums[2] = {0, 0};  // of the sizes of the rows' sums, and of their diagonals
@@ -165,7 +158,7 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
     double inside_sum = 0;
     double outside_sum = 0;
     for (Index k = a_.start()[i], end = a_.start()[i + 1]; k < end; ++k) {
-      const bool dropped = any_lone && (lone_[i] != 0 || lone_[a_.column()[k]] != 0);
+      const bool dropped = any_isolated && (isolated_[i] != 0 || isolated_[a_.column()[k]] != 0);
       const double value = dropped ? 0 : scale * values[k];
       if (offsets[k] >= 0) {
         inside_sum += value;
@@ -187,18 +180,22 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
     part.outside.push_back({ids[i], ids[i], share});
   };
 
-  Array<double> leaving(leaving_.size() * width, 0.0);
+  Array<double> leaving(width, 0.0);  // one row at a time
   Array<double> arrived(arrived_slot_.size() * width);
   Targets own{}, sent{};
   for (Size c = 0; c < width; ++c) {
-    const auto given = std::find(turned_.begin(), turned_.end(), stored[c]) - turned_.begin();
+    const auto given = std::find(permuted_offset_.begin(), permuted_offset_.end(), stored[c]) -
+                       permuted_offset_.begin();
     own[given] = stencil.values(stored[c]);
-    sent[given] = leaving.empty() ? nullptr : &leaving[c];
+    sent[given] = &leaving[c];
   }
   std::vector<Part> parts(part_count(a_.rows()));
   for_own_rows([&](int part, Index i, Index slot) { split_row(i, own, slot, parts[part]); });
-  for (Size m = 0; m < leaving_.size(); ++m) split_row(leaving_[m], sent, m * width, parts[0]);
-  send(leaving.data(), arrived.data(), width);
+  moves_.start_packed(arrived.data(), static_cast<int>(width), [&](Index i, double* to) {
+    split_row(i, sent, 0, parts[0]);
+    for (Size c = 0; c < width; ++c) to[c] = std::exchange(leaving[c], 0.0);
+  });
+  moves_.finish();
   for (Size m = 0; m < arrived_slot_.size(); ++m) {
     for (Size c = 0; c < width; ++c)
       stencil.values(stored[c])[arrived_slot_[m]] = arrived[m * width + c];
@@ -211,27 +208,26 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
   }
   a_.comm().reduce(all.sums, 2, Comm::Op::sum);
   constexpr double kRoundingOfSums = 1e-14;
-  hold_ = kRoundingOfSums + (all.sums[1] > 0 ? all.sums[0] / all.sums[1] : 0);
+  row_sum_ratio_ = kRoundingOfSums + (all.sums[1] > 0 ? all.sums[0] / all.sums[1] : 0);
   return std::move(all.outside);
 }
 
 void Embedding::load(const double* r, double* b) const {
-  for (LoneRow& lone : lone_rows_) lone.solution = lone.inverse * r[lone.row];
-  const auto value = [&](Index i) { return lone_[i] != 0 ? 0 : r[i]; };
-  for (Size m = 0; m < leaving_.size(); ++m) outgoing_[m] = value(leaving_[m]);
-  a_.comm().start_exchange(sends_, outgoing_.data(), receives_, incoming_.data(), sizeof(double));
+  for (IsolatedRow& isolated : isolated_rows_)
+    isolated.solution = isolated.inverse * r[isolated.row];
+  const auto value = [&](Index i) { return isolated_[i] != 0 ? 0 : r[i]; };
+  moves_.start_packed(incoming_.data(), 1, [&](Index i, double* to) { *to = value(i); });
   for_own_rows([&](int /*part*/, Index i, Index slot) { b[slot] = value(i); });
-  a_.comm().finish_exchange();
+  moves_.finish();
   for (Size m = 0; m < arrived_slot_.size(); ++m) b[arrived_slot_[m]] = incoming_[m];
 }
 
 void Embedding::store(const double* x, double scale, double* z) const {
   for (Size m = 0; m < arrived_slot_.size(); ++m) incoming_[m] = scale * x[arrived_slot_[m]];
-  a_.comm().start_exchange(receives_, incoming_.data(), sends_, outgoing_.data(), sizeof(double));
+  moves_.start_back(incoming_.data(), 1);
   for_own_rows([=](int /*part*/, Index i, Index slot) { z[i] = scale * x[slot]; });
-  a_.comm().finish_exchange();
-  for (Size m = 0; m < leaving_.size(); ++m) z[leaving_[m]] = outgoing_[m];
-  for (const LoneRow& lone : lone_rows_) z[lone.row] = lone.solution;
+  moves_.finish_back(z, 1, [](double& to, double from) { to = from; });
+  for (const IsolatedRow& isolated : isolated_rows_) z[isolated.row] = isolated.solution;
 }
 
 }  // namespace caprock::structured

@@ -7,7 +7,8 @@
 namespace caprock::structured {
 
 // Cells that the host does not have, and rows that couple to nothing, are empty rows of the
-// stencil. Unlike an identity row, an empty one does not hold back the coarse cell in its place.
+// stencil. Unlike an identity row, an empty one does not act as a Dirichlet condition on the coarse
+// levels.
 class Embedding {
  public:
   // Axis n of the boxes is the host's axes[n]. Collective, as is all that follows.
@@ -20,45 +21,45 @@ class Embedding {
   // Writes scale * A to the stencil, and returns the remainder, in the numbers of `layout`.
   Array<Triplet> fill(StencilArrays& stencil, const Layout* layout, double scale);
   // Of the last fill: the size of the rows' sums, as a share of their diagonals.
-  double hold() const { return hold_; }
+  double row_sum_ratio() const { return row_sum_ratio_; }
+  // Copy r to the box, and scale * x back. Isolated rows, which have a diagonal alone, are solved
+  // here.
   void load(const double* r, double* b) const;
   void store(const double* x, double scale, double* z) const;
 
  private:
   static constexpr Index kElsewhere = -1;
-  void place_rows();
+  Halo place_rows();
+  void refuse_shared_cells() const;
   void find_runs();
   template <class Body>
   void for_own_rows(const Body& body) const;  // body(thread's part, row, slot)
-  void find_lone_rows();
+  void find_isolated_rows();
   Array<Gid> column_ids(const Layout& layout) const;
-  template <class T>
-  void send(const T* outgoing, T* incoming, Size width) const;
 
   const Matrix& a_;
   bool symmetric_;
-  std::array<int, kOffsets> turned_;  // the boxes' offset for each of the host's
-  CellGrid grid_;                     // turned to the boxes' axes, but for its entries' offsets
+  std::array<int, kOffsets> permuted_offset_;  // the boxes' offset for each of the host's
+  CellGrid grid_;                              // in the boxes' axes, except for entry_offsets
   Box box_;
   Index extra_rows_ = 0;
-  double hold_ = 0;
+  double row_sum_ratio_ = 0;
   Array<Index> slot_;          // of each row; kept only if there is a remainder
-  Array<Index> leaving_;       // the rows whose slot is on another rank
-  Array<Index> arrived_slot_;  // of other ranks' rows
+  Halo moves_;                 // of the rows whose slot is on another rank
+  Array<Index> arrived_slot_;  // of each row that moves_ fetches
+  mutable Array<double> incoming_;
   // The rows that stay, as the host's lines in the order of the box, so that both stay in cache.
   struct Run {
     Index row, count, slot, step;
   };
   Array<Run> runs_;
-  std::vector<Link> sends_, receives_;
-  mutable Array<double> outgoing_, incoming_;
 
-  struct LoneRow {
+  struct IsolatedRow {
     Index row;
     double inverse, solution;
   };
-  Array<char> lone_;  // for each local column
-  mutable Array<LoneRow> lone_rows_;
+  Array<char> isolated_;  // for each local column
+  mutable Array<IsolatedRow> isolated_rows_;
 };
 
 }  // namespace caprock::structured

@@ -1,12 +1,14 @@
 #include "structured/level.hpp"
 
+#include "base/cost_model.hpp"
 #include "structured/line_relaxation.hpp"
 #include "structured/plane_relaxation.hpp"
 
 namespace caprock::structured {
 namespace {
 
-// A vector's ghost cells are only a cache, which even a reader fills.
+// Ghost cells only mirror other ranks' values, so they are filled even in a vector that is
+// read-only.
 double* with_ghosts(const double* x) { return const_cast<double*>(x); }
 
 }  // namespace
@@ -51,10 +53,12 @@ double StencilLevel::entries() const {
 
 Work StencilLevel::work() const {
   const double cells = box().cells();
-  const double values = (planes_ ? 350 : 100) * cells + 20 * entries();
-  // Stale coarse levels cost more iterations than they save, so the finest alone is priced as all.
-  return {values + (planes_ ? 1000 : 500) * cells, values, 2 * values,
-          (planes_ ? 500 : 120) * cells + 16 * entries()};
+  const cost::SmgCell price = planes_ ? cost::kSmgWithPlanes : cost::kSmgWithLines;
+  const double values = price.values * cells + cost::kSmgValuesPerEntry * entries();
+  // The finest level is about half of all. It is priced twice, so that the reuse policy gains
+  // nothing by leaving the coarse levels stale, which costs more iterations than it saves.
+  return {values + price.pattern * cells, values, 2 * values,
+          price.apply * cells + cost::kSmgApplyPerEntry * entries()};
 }
 
 void StencilLevel::descend(const double* b, double* x, double* scratch, double* coarse_b) const {
@@ -73,7 +77,7 @@ void StencilLevel::descend(const double* b, double* x, double* scratch, double* 
 void StencilLevel::ascend(const double* b, double* x, double* scratch,
                           const double* coarse_x) const {
   prolong(coarse_x, x, scratch);
-  if (axis_ == kLast) return;  // it is solved, one way or the other
+  if (axis_ == kLast) return;  // descend() or the direct solve has solved it
   if (remainder_) {
     std::copy_n(b, size(), spare_.data());
     remainder_->subtract_lagged(x, spare_.data());

@@ -45,7 +45,7 @@ void LineRelaxation::transpose() {
   sort_terms();
 }
 
-Lines LineRelaxation::lines_of(const Colour& colour, Steps planes) const {
+Lines LineRelaxation::lines_of(const Colour& colour, StridedRange planes) const {
   const Box& box = a_.box();
   if (colour.k_parity >= 0) {
     planes = {planes.begin + (box.first[2] + planes.begin + colour.k_parity) % 2, planes.end, 2};
@@ -60,19 +60,19 @@ void LineRelaxation::factorise(bool /*new_weights*/) {
 }
 
 void LineRelaxation::relax(const Colour& colour, const Stencil& terms, const double* b, double* x,
-                           Steps planes) const {
+                           StridedRange planes) const {
   lines_.solve(lines_of(colour, planes), x,
                [&](Index slot) { terms.subtract(slot, b + slot, x, x + slot); });
 }
 
-void LineRelaxation::forward(const double* b, double* x, Steps planes) const {
+void LineRelaxation::forward(const double* b, double* x, StridedRange planes) const {
   for (const Colour& colour : colours_) {
     relax(colour, colour.earlier, b, x, planes);
     a_.box().exchange(x, coupled_, planes, colour.parities());
   }
 }
 
-void LineRelaxation::backward(const double* b, double* x, Steps planes) const {
+void LineRelaxation::backward(const double* b, double* x, StridedRange planes) const {
   Parities changed = colours_[0].parities();
   for (auto colour = colours_.rbegin(); colour != colours_.rend(); ++colour) {
     a_.box().exchange(x, coupled_, planes, std::exchange(changed, colour->parities()));
@@ -82,7 +82,7 @@ void LineRelaxation::backward(const double* b, double* x, Steps planes) const {
 
 void LineRelaxation::presmooth(const double* b, double* x, double* r) const {
   const auto count = static_cast<int>(colours_.size());
-  a_.box().for_stages(count + 1, [&](int stage, Steps planes) {
+  a_.box().for_stages(count + 1, [&](int stage, StridedRange planes) {
     if (stage < count) {
       relax(colours_[stage], colours_[stage].earlier, b, x, planes);
       return a_.box().exchange(x, repeats_ && stage + 1 == count ? kAllAxes : coupled_, planes,
@@ -98,7 +98,7 @@ void LineRelaxation::presmooth(const double* b, double* x, double* r) const {
 
 void LineRelaxation::postsmooth(const double* b, double* x, double* /*scratch*/) const {
   const auto count = static_cast<int>(colours_.size());
-  a_.box().for_stages(count, [&](int stage, Steps planes) {
+  a_.box().for_stages(count, [&](int stage, StridedRange planes) {
     a_.box().exchange(x, coupled_, planes,
                       stage == 0 ? kAnyParity : colours_[count - stage].parities());
     relax(colours_[count - 1 - stage], between_lines_, b, x, planes);

@@ -18,10 +18,10 @@ class LineRelaxation final : public Relaxation {
 
   // The two sweeps in some planes alone, if the planes are not coupled. `forward` starts from zero;
   // before `backward`, only the first colour may have changed since.
-  void forward(const double* b, double* x, Steps planes) const;
-  void backward(const double* b, double* x, Steps planes) const;
+  void forward(const double* b, double* x, StridedRange planes) const;
+  void backward(const double* b, double* x, StridedRange planes) const;
   // After `forward`, the residual of the first colour is minus these terms.
-  const Stencil& left_by_first_colour() const { return colours_[0].later; }
+  const Stencil& later_terms_of_first_colour() const { return colours_[0].later; }
   void transpose();
 
  private:
@@ -32,8 +32,8 @@ class LineRelaxation final : public Relaxation {
   };
   void sort_terms();
   void relax(const Colour& colour, const Stencil& terms, const double* b, double* x,
-             Steps planes) const;
-  Lines lines_of(const Colour& colour, Steps planes) const;
+             StridedRange planes) const;
+  Lines lines_of(const Colour& colour, StridedRange planes) const;
 
   Stencil a_;
   Stencil between_lines_;

@@ -40,7 +40,7 @@ class PlaneRelaxation final : public Relaxation {
   void presmooth(const double* b, double* x, double* r) const override {
     const Box& box = a_.box();
     // The cycle ends by solving the even lines, so within a plane only the odd ones need a product.
-    const auto relax = [&](const double* own_b, Steps planes) {
+    const auto relax = [&](const double* own_b, StridedRange planes) {
       const Stencil& within = grids_[0]->a;
       cycle(0, own_b, x, planes);
       box.exchange(x, within.axes(), planes, {-1, 0, -1});
@@ -48,9 +48,9 @@ class PlaneRelaxation final : public Relaxation {
       box.for_lines({box.with_parity(1, 0), planes},
                     [&](Index j, Index k) { std::fill_n(r + box.line(j, k), box.n[0], 0.0); });
     };
-    for_planes(0, [&](Steps planes) { relax(b, planes); });
+    for_planes(0, [&](StridedRange planes) { relax(b, planes); });
     box.exchange(x);
-    for_planes(1, [&](Steps planes) {
+    for_planes(1, [&](StridedRange planes) {
       between_planes_.residual({box.all(1), planes}, b, x, r);
       relax(r, planes);
     });
@@ -63,7 +63,7 @@ class PlaneRelaxation final : public Relaxation {
     double* e = correction_.data();
     for (const int parity : {1, 0}) {
       box.exchange(x);
-      for_planes(parity, [&](Steps planes) {
+      for_planes(parity, [&](StridedRange planes) {
         a_.residual({box.all(1), planes}, b, x, scratch);
         cycle(0, scratch, e, planes);
         box.for_lines({box.all(1), planes}, [&](Index j, Index k) {
@@ -76,7 +76,7 @@ class PlaneRelaxation final : public Relaxation {
   Transfer transfer(const Stencil& a, int axis) override {
     const auto weights = [&](const Stencil& of) {
       return solve_for_weights(of, axis, of.with_step(axis, 0), [&](const double* r, double* e) {
-        for_planes(1, [&](Steps planes) { cycle(0, r, e, planes); });
+        for_planes(1, [&](StridedRange planes) { cycle(0, r, e, planes); });
       });
     };
     Transfer result{axis, a.symmetric(), weights(a), {}};
@@ -109,9 +109,9 @@ class PlaneRelaxation final : public Relaxation {
   }
 
   // Planes that lie on one rank go one by one, in cache; cut planes go together, to share messages.
-  void for_planes(int parity, FunctionRef<void(Steps)> body) const {
+  void for_planes(int parity, FunctionRef<void(StridedRange)> body) const {
     const Box& box = a_.box();
-    const Steps planes = box.with_parity(2, parity);
+    const StridedRange planes = box.with_parity(2, parity);
     if (box.split(0) || box.split(1)) return body(planes);
     const auto part = [&](Range range) {
       for (Index m = range.begin; m < range.end; ++m) body({planes[m], planes[m] + 1, 1});
@@ -119,14 +119,14 @@ class PlaneRelaxation final : public Relaxation {
     parallel_for(planes.count(), part, kGrain / (4 * box.stride[2] + 1) + 1);
   }
 
-  void cycle(Size l, const double* b, double* x, Steps planes) const {
+  void cycle(Size l, const double* b, double* x, StridedRange planes) const {
     const Grid& grid = *grids_[l];
     grid.lines.forward(b, x, planes);
     if (l + 1 == grids_.size()) return;
     Grid& coarse = *grids_[l + 1];
     const Box& box = grid.a.box();
     for_coarse_lines(box, coarse.a.box(), 1, planes, [&](Index slot, Index coarse_slot) {
-      grid.lines.left_by_first_colour().subtract(slot, nullptr, x, &coarse.b[coarse_slot]);
+      grid.lines.later_terms_of_first_colour().subtract(slot, nullptr, x, &coarse.b[coarse_slot]);
     });
     cycle(l + 1, coarse.b.data(), coarse.x.data(), planes);
     for_coarse_lines(box, coarse.a.box(), 1, planes, [&](Index slot, Index coarse_slot) {

@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "base/assert.hpp"
+
 namespace caprock::structured {
 
 Remainder::Remainder(const Stencil& a, Index extra_rows)
@@ -84,7 +86,7 @@ Matrix Remainder::with_stencil(double factor) const {
   for (Index slot = 0; slot < layout_.size(); ++slot) {
     all.push_back({layout_.first() + slot, layout_.first() + slot, 0});
   }
-  // The box is a single line by now.
+  CAPROCK_ASSERT(box.extent[1] == 1 && box.extent[2] == 1);
   for (Index i = 0; i < box.n[0]; ++i) {
     const Index slot = box.line(0, 0) + i;
     for (const Stencil::Term& term : a_) {

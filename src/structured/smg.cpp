@@ -25,7 +25,8 @@ Plan make_plan(const CellGrid& grid, const Options& options) {
   if (const std::string given = options.word("smg_axes"); given != "auto") {
     for (int n = 0; n < 3; ++n) plan.axes[n] = given[n] - 'i';
   }
-  // Coarsening in turns leaves a ratio of up to 2 between the two axes; lines bear as much again.
+  // Halving the two axes in turn leaves an anisotropy of up to 2. Line relaxation copes with a
+  // further factor of 2, which is a spread of 1 in log2.
   constexpr double kWidestSpreadForLines = 1;
   if (options.is("smg_relaxation", "auto")) {
     plan.planes = grid.spread[plan.axes[0]] > kWidestSpreadForLines;
@@ -69,10 +70,12 @@ class StencilLevels final : public Levels<double> {
     const Remainder* finest = levels_[0]->remainder();
     Array<Triplet> outside = embedding_.fill(
         levels_[0]->arrays(), finest != nullptr ? &finest->layout() : nullptr, scale);
-    // Old weights cost few iterations, even across a sharp front. But where storage or a well held
-    // a cell they sum to less than one, which is far off once that hold is gone.
-    const bool new_weights = depth == Refresh::all && 2 * embedding_.hold() < hold_of_weights_;
-    if (new_weights) hold_of_weights_ = embedding_.hold();
+    // Old weights cost few iterations, even across a sharp front. But where storage or a well adds
+    // to a cell's diagonal they sum to less than one, so they are remade once those terms have
+    // halved.
+    const bool new_weights =
+        depth == Refresh::all && 2 * embedding_.row_sum_ratio() < ratio_of_weights_;
+    if (new_weights) ratio_of_weights_ = embedding_.row_sum_ratio();
     for (const auto& level : levels_) {
       level->factorise(outside, new_weights);
       if (depth == Refresh::finest) return;
@@ -103,7 +106,7 @@ class StencilLevels final : public Levels<double> {
   Embedding embedding_;
   std::vector<std::unique_ptr<StencilLevel>> levels_;
   std::unique_ptr<Matrix> coarsest_;
-  double hold_of_weights_ = HUGE_VAL;
+  double ratio_of_weights_ = HUGE_VAL;
 };
 
 }  // namespace

@@ -8,17 +8,17 @@ struct LineProduct {
   const double* x[kOffsets];
   int count;
   const double* b;
-  Index ahead;  // the next line of the same colour, which the processor does not foresee
+  Index ahead;  // the distance to the next line of the same colour, for prefetching
 
   // The sums stay in registers while the terms go by, provided that the short loops are unrolled.
   template <int kVectors>
-  void subtract(Index i, Lanes (&sum)[kVectors]) const {
+  void subtract(Index i, Quad<double> (&sum)[kVectors]) const {
 #pragma GCC unroll 4
     for (int v = 0; v < kVectors; ++v) {
-      sum[v] = Lanes{};
+      sum[v] = Quad<double>{};
       if (b == nullptr) continue;
       if (v % 2 == 0) __builtin_prefetch(b + i + ahead + v * kLanes);
-      sum[v] = lanes_at(b + i + v * kLanes);
+      load_lanes(b + i + v * kLanes, sum[v]);
     }
     for (int t = 0; t < count; ++t) {
       const double* coefficients = a[t] + i;
@@ -26,20 +26,24 @@ struct LineProduct {
 #pragma GCC unroll 4
       for (int v = 0; v < kVectors; ++v) {
         if (v % 2 == 0) __builtin_prefetch(coefficients + ahead + v * kLanes);
-        sum[v] -= lanes_at(coefficients + v * kLanes) * lanes_at(values + v * kLanes);
+        Quad<double> coefficient, value;
+        load_lanes(coefficients + v * kLanes, coefficient);
+        load_lanes(values + v * kLanes, value);
+        sum[v] -= coefficient * value;
       }
     }
   }
 
-  // The last step may overlap the one before, so it is read before anything is written.
+  // The last vector ends at n, and may overlap the one before. `out` may be b, so it is computed
+  // first.
   template <int kVectors>
   void subtract_in_steps(Index n, double* out) const {
-    const auto write = [out](Index i, const Lanes(&sum)[kVectors]) {
+    const auto write = [out](Index i, const Quad<double>(&sum)[kVectors]) {
 #pragma GCC unroll 4
-      for (int v = 0; v < kVectors; ++v) lanes_at(out + i + v * kLanes) = sum[v];
+      for (int v = 0; v < kVectors; ++v) store_lanes<kLanes>(sum[v], out + i + v * kLanes);
     };
     constexpr Index kStep = kVectors * kLanes;
-    Lanes sum[kVectors], last[kVectors];
+    Quad<double> sum[kVectors], last[kVectors];
     subtract(n - kStep, last);
     for (Index i = 0; i + kStep < n; i += kStep) {
       subtract(i, sum);

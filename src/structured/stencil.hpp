@@ -1,15 +1,12 @@
 // A matrix on a Box, as one array for each offset.
 #pragma once
 
+#include "linalg/lanes.hpp"
 #include "structured/box.hpp"
 
 namespace caprock::structured {
 
-// Four doubles at any address, for one vector instruction.
-constexpr int kLanes = 4;
-using Lanes [[gnu::vector_size(8 * kLanes), gnu::aligned(8), gnu::may_alias]] = double;
-inline Lanes& lanes_at(double* p) { return *reinterpret_cast<Lanes*>(p); }
-inline const Lanes& lanes_at(const double* p) { return *reinterpret_cast<const Lanes*>(p); }
+constexpr int kLanes = 4;  // of a Quad
 
 using Offsets = std::array<bool, kOffsets>;
 
@@ -27,7 +24,10 @@ class Stencil {
 
   Stencil() = default;
   Stencil(const Box& box, bool symmetric) : box_(&box), symmetric_(symmetric) {}
-  void add(const Term& term) { terms_[count_++] = term; }
+  void add(const Term& term) {
+    CAPROCK_ASSERT(count_ < kOffsets);
+    terms_[count_++] = term;
+  }
 
   const Box& box() const { return *box_; }
   bool symmetric() const { return symmetric_; }

@@ -6,12 +6,11 @@
 
 #include <cmath>
 
+#include "linalg/pivot.hpp"
 #include "structured/tridiagonal.hpp"
 
 namespace caprock::structured {
 namespace {
-
-constexpr double kRounding = 1e-13;
 
 // sum += factor * (each term of `a`), on one line.
 void add_terms(const Stencil& a, Index slot, double factor, double* sum) {
@@ -32,22 +31,22 @@ Weights solve_for_weights(const Stencil& a, int axis, const Stencil& block,
   const Index n = box.n[0];
   const Stencil sides[2] = {a.with_step(axis, -1), a.with_step(axis, 1)};
   Weights weights{box.zeros(), box.zeros()};
-  Array<double> pull[2] = {Array<double>(box.size), Array<double>(box.size)};
-  // The guess is (19) for each cell alone. The two add up to one, and wherever the rows sum to zero
-  // they still do after a solve that is inexact or singular.
+  Array<double> coupling[2] = {Array<double>(box.size), Array<double>(box.size)};
+  // The first guess is equation 19 for each cell alone. Its two weights add up to one, and wherever
+  // the rows sum to zero they still do after a solve that is inexact or singular.
   box.for_lines(odd, [&](Index j, Index k) {
     const Index slot = box.line(j, k);
     for (const int side : {0, 1}) {
-      std::fill_n(&pull[side][slot], n, 0.0);
-      add_terms(sides[side], slot, -1, &pull[side][slot]);
+      std::fill_n(&coupling[side][slot], n, 0.0);
+      add_terms(sides[side], slot, -1, &coupling[side][slot]);
     }
     const double has_upper = box.first[axis] + (axis == 1 ? j : k) + 1 < box.extent[axis] ? 1 : 0;
     const double* diagonal = a.diagonal();
 #pragma omp simd
     for (Index s = slot; s < slot + n; ++s) {
-      const double noise = kRounding * std::abs(diagonal[s]) + 1e-200;
-      const double lower = std::abs(pull[0][s]) + noise;
-      const double upper = (std::abs(pull[1][s]) + noise) * has_upper;
+      const double noise = kLostPivot * std::abs(diagonal[s]) + 1e-200;
+      const double lower = std::abs(coupling[0][s]) + noise;
+      const double upper = (std::abs(coupling[1][s]) + noise) * has_upper;
       weights[0][s] = lower / (lower + upper);
       weights[1][s] = 1 - weights[0][s];
     }
@@ -56,8 +55,8 @@ Weights solve_for_weights(const Stencil& a, int axis, const Stencil& block,
   for (const int side : {0, 1}) {
     double* w = weights[side].data();
     box.exchange(w, block.axes());
-    block.residual(odd, pull[side].data(), w, pull[side].data());
-    solve(pull[side].data(), correction.data());
+    block.residual(odd, coupling[side].data(), w, coupling[side].data());
+    solve(coupling[side].data(), correction.data());
     box.for_lines(odd, [&](Index j, Index k) {
       const Index slot = box.line(j, k);
 #pragma omp simd
@@ -103,7 +102,7 @@ Transfer line_transfer(const Stencil& a, int axis) {
           a.symmetric() ? Weights() : line_weights(a.transposed(), axis)};
 }
 
-void for_coarse_lines(const Box& fine, const Box& coarse, int axis, Steps planes,
+void for_coarse_lines(const Box& fine, const Box& coarse, int axis, StridedRange planes,
                       FunctionRef<void(Index, Index)> body) {
   const Index first = fine.first[axis] % 2;
   coarse.for_lines({coarse.all(1), planes}, [&](Index j, Index k) {
@@ -190,7 +189,7 @@ void Transfer::galerkin_product(const Stencil& a, StencilArrays& coarse) const {
     const double* fine_diagonal = entries(kCentre, slot);
 #pragma omp simd
     for (Index i = 0; i < n; ++i) {
-      out[i] = std::abs(out[i]) > kRounding * std::abs(fine_diagonal[i]) ? out[i] : 0;
+      out[i] = is_lost_pivot(out[i], std::abs(fine_diagonal[i])) ? 0 : out[i];
     }
   };
   for_coarse_lines(box, coarse.box(), axis, coarse.box().all(2), [&](Index slot, Index to) {

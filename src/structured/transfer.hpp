@@ -37,7 +37,7 @@ Transfer line_transfer(const Stencil& a, int axis);
 std::unique_ptr<StencilArrays> coarse_arrays(const Stencil& a, int axis);
 
 // body(slot of the fine line, slot of the coarse line) for the coarse lines in these coarse planes.
-void for_coarse_lines(const Box& fine, const Box& coarse, int axis, Steps planes,
+void for_coarse_lines(const Box& fine, const Box& coarse, int axis, StridedRange planes,
                       FunctionRef<void(Index, Index)> body);
 
 }  // namespace caprock::structured

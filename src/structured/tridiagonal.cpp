@@ -7,6 +7,9 @@
 
 #include <cmath>
 
+#include "base/assert.hpp"
+#include "linalg/pivot.hpp"
+
 namespace caprock::structured {
 
 struct Tridiagonals::Batch {
@@ -24,7 +27,7 @@ Index batches_of(Index lines) { return (lines + kLanes - 1) / kLanes; }
 
 // Lanes 0 to 3 are a's, and 4 to 7 b's.
 template <int... kLane>
-void pick(const Lanes& a, const Lanes& b, Lanes& picked) {
+void pick(const Quad<double>& a, const Quad<double>& b, Quad<double>& picked) {
 #ifdef __clang__
   picked = __builtin_shufflevector(a, b, kLane...);
 #else
@@ -33,8 +36,8 @@ void pick(const Lanes& a, const Lanes& b, Lanes& picked) {
 #endif
 }
 
-void transpose_lanes(Lanes (&v)[kLanes]) {
-  Lanes even[2], odd[2];
+void transpose_lanes(Quad<double> (&v)[kLanes]) {
+  Quad<double> even[2], odd[2];
   for (int pair = 0; pair < 2; ++pair) {
     pick<0, 4, 2, 6>(v[2 * pair], v[2 * pair + 1], even[pair]);
     pick<1, 5, 3, 7>(v[2 * pair], v[2 * pair + 1], odd[pair]);
@@ -45,8 +48,9 @@ void transpose_lanes(Lanes (&v)[kLanes]) {
   pick<2, 3, 6, 7>(odd[0], odd[1], v[3]);
 }
 
-void gather(const double* values, const Index* slot, Index i, Lanes& v) {
-  v = Lanes{values[slot[0] + i], values[slot[1] + i], values[slot[2] + i], values[slot[3] + i]};
+void gather(const double* values, const Index* slot, Index i, Quad<double>& v) {
+  v = Quad<double>{values[slot[0] + i], values[slot[1] + i], values[slot[2] + i],
+                   values[slot[3] + i]};
 }
 
 struct Sweep {
@@ -61,8 +65,8 @@ struct Sweep {
     Index done = 0;
     for (; done + kLanes <= n; done += kLanes) {
       const Index first = kBackward ? n - kLanes - done : done;
-      Lanes v[kLanes];
-      for (int lane = 0; lane < kLanes; ++lane) v[lane] = lanes_at(x + slot[lane] + first);
+      Quad<double> v[kLanes];
+      for (int lane = 0; lane < kLanes; ++lane) load_lanes(x + slot[lane] + first, v[lane]);
       transpose_lanes(v);
       for (int m = 0; m < kLanes; ++m) {
         const int cell = kBackward ? kLanes - 1 - m : m;
@@ -70,49 +74,54 @@ struct Sweep {
       }
       transpose_lanes(v);
       for (int lane = 0; lane < kLanes && kWrite; ++lane)
-        lanes_at(x + slot[lane] + first) = v[lane];
+        store_lanes<kLanes>(v[lane], x + slot[lane] + first);
     }
     for (; done < n; ++done) {
       const Index i = kBackward ? n - 1 - done : done;
-      Lanes v;
+      Quad<double> v;
       gather(x, slot, i, v);
       step(Size(i) * kLanes, v);
       for (int lane = 0; lane < kLanes && kWrite; ++lane) x[slot[lane] + i] = v[lane];
     }
   }
 
-  // A trial changes nothing, and writes the affine function to `ends`. Otherwise `ends` enters.
+  // With kTrial, x stays as it is, and `ends` gets the offset and the slope of this piece's affine
+  // function. Without, `ends` holds the value that enters the piece.
   template <bool kTrial>
   void forward(double* ends) const {
-    Lanes y = kTrial ? Lanes{} : lanes_at(ends);
-    Lanes l = Lanes{} + 1;
-    Lanes slope = l;
-    for_cells<false, !kTrial>([&](Size at, Lanes& v) {
+    Quad<double> y{};
+    if (!kTrial) load_lanes(ends, y);
+    Quad<double> l = Quad<double>{} + 1;
+    Quad<double> slope = l;
+    for_cells<false, !kTrial>([&](Size at, Quad<double>& v) {
       v = y = v - l * y;
-      l = lanes_at(lower + at);
+      load_lanes(lower + at, l);
       slope *= -l;
     });
     if (!kTrial) return;
-    lanes_at(ends) = l * y;
-    lanes_at(ends + kLanes) = slope;
+    store_lanes<kLanes>(l * y, ends);
+    store_lanes<kLanes>(slope, ends + kLanes);
   }
 
   template <bool kTrial>
   void backward(double* ends) const {
-    Lanes next = kTrial ? Lanes{} : lanes_at(ends);
-    Lanes slope = Lanes{} + 1;
-    for_cells<true, !kTrial>([&](Size at, Lanes& v) {
-      const Lanes u = lanes_at(upper + at);
-      v = next = -u * next + v * lanes_at(inverse + at);
+    Quad<double> next{};
+    if (!kTrial) load_lanes(ends, next);
+    Quad<double> slope = Quad<double>{} + 1;
+    for_cells<true, !kTrial>([&](Size at, Quad<double>& v) {
+      Quad<double> u, inverse_pivot;
+      load_lanes(upper + at, u);
+      load_lanes(inverse + at, inverse_pivot);
+      v = next = -u * next + v * inverse_pivot;
       slope *= -u;
     });
     if (!kTrial) return;
-    lanes_at(ends) = next;
-    lanes_at(ends + kLanes) = slope;
+    store_lanes<kLanes>(next, ends);
+    store_lanes<kLanes>(slope, ends + kLanes);
   }
 };
 
-void make_positive(Lanes& v) { v = v < 0 ? -v : v; }
+void make_positive(Quad<double>& v) { v = v < 0 ? -v : v; }
 
 // Chains the affine functions of the ranks in `from`, the farthest first.
 void entering_values(const std::vector<Link>& from, const double* ends, Size message, double* in) {
@@ -134,20 +143,12 @@ Tridiagonals::Tridiagonals(const Box& box, bool symmetric)
   lower_ = multipliers_[0].data();
   upper_ = multipliers_[symmetric ? 0 : 1].data();
   if (!box.split(0) || box.size == 0) return;
-  const int own = box.place[0];
-  for (int part = 0; part < own; ++part) {
-    to_earlier_.push_back({box.rank_along(0, part), own, 1});
-    from_earlier_.push_back({box.rank_along(0, part), part, 1});
-  }
-  for (int part = box.parts(0) - 1; part > own; --part) {
-    to_later_.push_back({box.rank_along(0, part), own, 1});
-    from_later_.push_back({box.rank_along(0, part), part, 1});
-  }
   forward_ends_.resize(box.parts(0) * kEnds * first_half_ * box.n[2]);
   backward_ends_.resize(forward_ends_.size());
 }
 
 void Tridiagonals::for_batches(const Lines& lines, FunctionRef<void(const Batch&)> body) const {
+  CAPROCK_ASSERT(lines.j.step == 2);
   const Index count = lines.j.count();
   const Index across = batches_of(count);
   if (across == 0) return;
@@ -174,28 +175,22 @@ Size Tridiagonals::message_size(const Lines& lines) const {
   return kEnds * batches_of(lines.j.count()) * lines.k.count();
 }
 
-void Tridiagonals::pass_on(const std::vector<Link>& to, const std::vector<Link>& from, double* ends,
-                           Size message) const {
-  box_.comm.start_exchange(to, ends, from, ends, message * sizeof(double));
-  box_.comm.finish_exchange();
-}
-
 void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double* magnitude) {
-  constexpr double kLostInRounding = 2e-14;
   const Stencil::Term* below = a.find(kCentre - 1);
   const Stencil::Term* above = a.find(kCentre + 1);
   const double* diagonal = a.diagonal();
   const Size message = message_size(lines);
   const int own = box_.place[0];
   const auto factorise_batch = [&](const Batch& batch) {
-    // What elimination takes from the next pivot, and the sizes whose rounding comes with it.
+    // What elimination subtracts from the next pivot, and the summed sizes of the terms in that.
     double state[kEnds] = {};
     if (own > 0) std::copy_n(&forward_ends_[(own - 1) * message + batch.ends], kEnds, state);
     vectorised([&] {
-      Lanes taken = lanes_at(state);
-      Lanes carried = lanes_at(state + kLanes);
+      Quad<double> taken, carried;
+      load_lanes(state, taken);
+      load_lanes(state + kLanes, carried);
       for (Index i = 0; i < box_.n[0]; ++i) {
-        Lanes pivot, sizes, to_next{}, from_next{};
+        Quad<double> pivot, sizes, to_next{}, from_next{};
         gather(diagonal, batch.slot, i, pivot);
         gather(magnitude, batch.slot, i, sizes);
         if (above != nullptr) gather(above->values, batch.slot, i + above->read_shift, to_next);
@@ -204,18 +199,20 @@ void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double*
         pivot -= taken;
         make_positive(sizes);
         sizes += carried;
-        const Lanes least = kLostInRounding * sizes + 1e-200;
-        const Lanes inverse = (pivot > least) | (pivot < -least) ? 1 / pivot : Lanes{};
+        // is_lost_pivot(), four at a time. The floor keeps the inverse of an empty row finite.
+        const Quad<double> least = kLostPivot * sizes + 1e-200;
+        const Quad<double> inverse =
+            (pivot > least) | (pivot < -least) ? 1 / pivot : Quad<double>{};
         const Size at = batch.factors + Size(i) * kLanes;
-        lanes_at(&inverse_[at]) = inverse;
-        lanes_at(lower_ + at) = from_next * inverse;
-        lanes_at(upper_ + at) = to_next * inverse;
+        store_lanes<kLanes>(inverse, &inverse_[at]);
+        store_lanes<kLanes>(from_next * inverse, lower_ + at);
+        store_lanes<kLanes>(to_next * inverse, upper_ + at);
         taken = from_next * inverse * to_next;
         carried = taken * inverse * sizes;
         make_positive(carried);
       }
-      lanes_at(state) = taken;
-      lanes_at(state + kLanes) = carried;
+      store_lanes<kLanes>(taken, state);
+      store_lanes<kLanes>(carried, state + kLanes);
     });
     if (box_.split(0)) std::copy_n(state, kEnds, &forward_ends_[own * message + batch.ends]);
   };
@@ -223,10 +220,7 @@ void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double*
   for (int turn = 0; turn < box_.parts(0); ++turn) {
     if (turn == own) for_batches(lines, factorise_batch);
     if (turn + 1 == box_.parts(0)) break;
-    std::vector<Link> to, from;
-    if (turn == own && box_.size > 0) to.push_back(to_later_.back());
-    if (turn + 1 == own && box_.size > 0) from.push_back(from_earlier_.back());
-    pass_on(to, from, forward_ends_.data(), message);
+    box_.pass_to_next_part(turn, forward_ends_.data(), message);
   }
 }
 
@@ -251,20 +245,20 @@ void Tridiagonals::solve(const Lines& lines, double* x, FunctionRef<void(Index)>
     });
   });
   if (!split) return;
-  pass_on(to_later_, from_earlier_, forward_ends_.data(), message);
+  box_.share_along_lines(Box::kForward, forward_ends_.data(), message);
   for_batches(lines, [&](const Batch& batch) {
     double entering[kLanes] = {};
-    entering_values(from_earlier_, &forward_ends_[batch.ends], message, entering);
+    entering_values(box_.upstream(Box::kForward), &forward_ends_[batch.ends], message, entering);
     vectorised([&] {
       const Sweep sweep = sweep_of(batch);
       sweep.forward<false>(entering);
       sweep.backward<true>(&backward_ends_[own + batch.ends]);
     });
   });
-  pass_on(to_earlier_, from_later_, backward_ends_.data(), message);
+  box_.share_along_lines(Box::kBackward, backward_ends_.data(), message);
   for_batches(lines, [&](const Batch& batch) {
     double entering[kLanes] = {};
-    entering_values(from_later_, &backward_ends_[batch.ends], message, entering);
+    entering_values(box_.upstream(Box::kBackward), &backward_ends_[batch.ends], message, entering);
     vectorised([&] { sweep_of(batch).backward<false>(entering); });
   });
 }

@@ -10,8 +10,8 @@ class Tridiagonals {
  public:
   Tridiagonals(const Box& box, bool symmetric);
 
-  // Factorises the couplings of `a` within these lines. A pivot that is lost in the rounding of
-  // `magnitude`, a cell's diagonal, gives its unknown zero: that solves a consistent singular line.
+  // Factorises the couplings of `a` within these lines. A line may be singular: `magnitude` has
+  // each cell's diagonal, against which a pivot counts as lost (linalg/pivot.hpp).
   void factorise(const Lines& lines, const Stencil& a, const double* magnitude);
   // Calls prepare(slot) for each line, to write its right-hand side to x, and solves in place.
   void solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare) const;
@@ -21,8 +21,6 @@ class Tridiagonals {
   struct Batch;
   void for_batches(const Lines& lines, FunctionRef<void(const Batch&)> body) const;
   Size message_size(const Lines& lines) const;
-  void pass_on(const std::vector<Link>& to, const std::vector<Link>& from, double* ends,
-               Size message) const;
 
   const Box& box_;
   Index first_half_;  // batches of a plane that hold its local lines 0, 2, 4...
@@ -30,8 +28,7 @@ class Tridiagonals {
   Array<double> inverse_, multipliers_[2];
   double* lower_;
   double* upper_;
-  // The other ranks on these lines, and a message from each of them and from this one.
-  std::vector<Link> to_earlier_, to_later_, from_earlier_, from_later_;
+  // A message from each rank on these lines, this one included.
   mutable Array<double> forward_ends_, backward_ends_;
 };
 

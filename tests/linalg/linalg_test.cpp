@@ -3,9 +3,12 @@
 
 #include "base/route.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/drift.hpp"
+#include "linalg/mirror.hpp"
 #include "linalg/product.hpp"
 #include "linalg/sparse_lu.hpp"
 #include "linalg/symmetry.hpp"
+#include "linalg/triplets.hpp"
 #include "support/host.hpp"
 
 using namespace caprock;
@@ -199,4 +202,66 @@ TEST(Krylov, EveryMethodGivesTheDenseSolution) {
               1e-7);
   }
   EXPECT_LT(iterations_to_solve(end_to_end(random_rock(6, 6, 1, 2)), "preconditioner=jacobi"), 40);
+}
+
+TEST(Halo, CarriesRowsToTheRanksThatTheirOwnersChoose) {
+  const Range own = own_rows(20, Split::uneven);
+  Array<Index> rows;
+  Array<int> destination;
+  Vector values;
+  for (Index i = own.begin; i < own.end; ++i) {
+    values.push_back(10 * i);
+    if (i % 5 == 0) continue;
+    rows.push_back(i - own.begin);
+    destination.push_back(i % ranks());
+  }
+  const Halo plan = Halo::pushing(Layout(world(), own.size()), rows, destination);
+  Vector expected;
+  for (int i = rank(); i < 20; i += ranks()) {
+    if (i % 5 != 0) expected.push_back(10 * i);
+  }
+  Array<double> arrived = plan.fetched(values.data());
+  EXPECT_EQ(Vector(arrived.begin(), arrived.end()), expected);
+  for (double& value : arrived) value += 1;
+  plan.copy_back(arrived.data(), values.data());
+  for (Index i = own.begin; i < own.end; ++i) {
+    EXPECT_EQ(values[i - own.begin], 10 * i + (i % 5 != 0));
+  }
+}
+
+TEST(Matrix, IsSummedFromEveryRanksTriplets) {
+  const Layout layout(world(), own_rows(7).size());
+  Array<Triplet> entries;
+  Dense sum(7, 7);
+  for (int k = 0; k < 90; ++k) {
+    sum(k * k % 7, k % 5) += k;
+    if (k % ranks() == rank()) entries.push_back({k * k % 7, k % 5, double(k)});
+  }
+  EXPECT_EQ(gather_dense(sum_of_triplets(layout, layout, entries)).values, sum.values);
+}
+
+TEST(Matrix, StandsBesideItsMirrorEntries) {
+  const System system = scattered(23, 1, 5);
+  MirroredMatrix both = with_mirror_entries(distribute(system, Split::uneven));
+  EXPECT_EQ(gather_dense(both.forward).values, to_dense(system).values);
+  EXPECT_EQ(gather_dense(Matrix(both.forward.pattern(), 1, std::move(both.backward))).values,
+            transposed(to_dense(system)).values);
+}
+
+TEST(Drift, OfTheRatiosIgnoresAScalingThatTheDiagonalShows) {
+  Builder ring(12);
+  for (int i = 0; i < 12; ++i) ring.link(i, (i + 1) % 12, 1);
+  Matrix a = distribute(ring.system());
+  MatrixDrift of_diagonal;
+  MatrixDrift of_ratios(MatrixDrift::Of::coupling_ratios);
+  of_diagonal.mark(a);
+  of_ratios.mark(a);
+  for (Index k = 0; k < a.entries(); ++k) a.value()[k] *= 3;
+  EXPECT_NEAR(of_diagonal.since_mark(a), (3.0 - 1) / (3 + 1), 1e-14);
+  EXPECT_EQ(of_ratios.since_mark(a), 0);
+  // Each row's shares go from a half and a half to three quarters and a quarter.
+  for (Index i = 0; i < a.rows(); ++i) {
+    a.value()[a.start()[i] + (a.column()[a.start()[i]] == i ? 1 : 0)] *= 3;
+  }
+  EXPECT_NEAR(of_ratios.since_mark(a), 0.25, 1e-14);
 }

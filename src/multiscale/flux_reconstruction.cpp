@@ -1,8 +1,9 @@
 // The reconstruction of Moyner (2012), 3.6, for any residual. A control-volume correction, constant
 // on each block, first makes each block's surplus zero. One Neumann problem per block then balances
 // its cells. The correction is a network problem of the same kind, and is solved in the same way.
-#include "multiscale/balance.hpp"
+#include "multiscale/flux_reconstruction.hpp"
 
+#include "graph/components.hpp"
 #include "linalg/product.hpp"
 
 namespace caprock {
@@ -29,24 +30,23 @@ Array<T> on_rows(const Matrix& a, const CoarseBlocks& blocks, Array<T> of_blocks
 
 }  // namespace
 
-Balance::Balance(Matrix conductance, Array<double> sink, Array<Gid> label)
+FluxReconstruction::FluxReconstruction(Matrix conductance, Array<double> sink, Array<Gid> label)
     : graph_(std::move(conductance)), sink_(std::move(sink)) {
   // So few rows are solved together; more are grouped into blocks of about kBlockCells.
   constexpr Gid kSolvedWhole = 3000;
   constexpr double kBlockCells = 30;
   const Matrix& t = graph_.weight;
-  const Array<double> mass = row_sums(t);
+  const Array<double> degree = row_sums(t);
   const auto joined = t.comm().sum<Gid>(
-      std::count_if(mass.begin(), mass.end(), [](double sum) { return sum > 0; }));
+      std::count_if(degree.begin(), degree.end(), [](double sum) { return sum > 0; }));
   if (joined == 0) return;
   const bool labelled = t.comm().any(!label.empty());
   if (labelled || joined <= kSolvedWhole) {
     label.resize(t.local_columns());
     if (labelled) fill_ghosts(t, label);
-    Array<Gid> root = connected_parts(t, [&](Index i, Index k) {
+    Array<Gid> root = component_roots(t, [&](Index i, Index k) {
       return t.value()[k] > 0 && (!labelled || label[t.column()[k]] == label[i]);
     });
-    root.resize(t.rows());
     blocks_.emplace(t.row_layout(), std::move(root));
   } else {
     blocks_ = paired_blocks(graph_, kBlockCells, true);
@@ -55,10 +55,11 @@ Balance::Balance(Matrix conductance, Array<double> sink, Array<Gid> label)
   Matrix coarse = galerkin_product(transpose(blocks_->members()), t, blocks_->members());
   for (Index i = 0; i < coarse.rows(); ++i) coarse.value()[coarse.find(i, i)] = 0;
   Array<double> coarse_sink = blocks_->sum([&](Index i) { return sink_[i]; });
-  coarse_ = std::make_unique<Balance>(std::move(coarse), std::move(coarse_sink), Array<Gid>());
+  coarse_ =
+      std::make_unique<FluxReconstruction>(std::move(coarse), std::move(coarse_sink), Array<Gid>());
 }
 
-void Balance::prepare_blocks() {
+void FluxReconstruction::prepare_blocks() {
   const Matrix& t = graph_.weight;
   const CoarseBlocks& blocks = blocks_.value();
   const Array<Gid> id = blocks.ids(t);
@@ -69,28 +70,29 @@ void Balance::prepare_blocks() {
     }
   }
   const Array<double> inside = row_sums(neumann);
-  const Array<Best> anchor = blocks.combine([&](Index i) {
-    return Best{-inside[i], t.global_column(i)};
+  const Array<ArgMax> anchor = blocks.accumulate([&](Index i) {
+    return ArgMax{-inside[i], t.global_column(i)};
   });
   const Array<double> sinks = blocks.sum([&](Index i) { return sink_[i]; });
-  // A block whose sinks are faint is as good as singular. It is tied down at its best-joined cell
-  // instead, through which nothing then flows, since the block has no surplus.
-  constexpr double kFaint = 1e-8;
-  drains_.resize(sinks.size());
+  // A block whose sinks are negligible is singular to rounding. It is grounded at its most strongly
+  // joined cell instead. Nothing flows to that ground, since the block has no surplus.
+  constexpr double kNegligible = 1e-8;
+  uses_sinks_.resize(sinks.size());
   for (Size block = 0; block < sinks.size(); ++block) {
-    drains_[block] = static_cast<char>(sinks[block] > kFaint * anchor[block].score);
+    uses_sinks_[block] = static_cast<char>(sinks[block] > kNegligible * anchor[block].score);
   }
   Array<Gid> problem(t.rows());
   for (Index i = 0; i < t.rows(); ++i) {
-    const Best& own = anchor[blocks.of(i)];
-    const double tie = own.id == t.global_column(i) ? own.score : 0;
-    neumann.value()[t.find(i, i)] = (drains_[blocks.of(i)] != 0 ? sink_[i] : tie) - inside[i];
+    const ArgMax& own = anchor[blocks.of(i)];
+    const double ground = own.id == t.global_column(i) ? own.score : 0;
+    neumann.value()[t.find(i, i)] =
+        (uses_sinks_[blocks.of(i)] != 0 ? sink_[i] : ground) - inside[i];
     problem[i] = own.score > 0 ? own.id : -1;
   }
   local_.emplace(t.row_layout(), problem).factorise(neumann);
 }
 
-double Balance::flow_of(const Potentials& found, Index row, Index entry) const {
+double FluxReconstruction::flow_of(const Potentials& found, Index row, Index entry) const {
   const Index j = graph_.neighbour(entry);
   if (j == row) return sink_[row] * found.outward[row];
   // The finest layer that holds both rows: the coarser ones do not tell them apart.
@@ -101,7 +103,7 @@ double Balance::flow_of(const Potentials& found, Index row, Index entry) const {
   return 0;
 }
 
-Balance::Potentials Balance::solve(const Array<double>& surplus) const {
+FluxReconstruction::Potentials FluxReconstruction::solve(const Array<double>& surplus) const {
   const Matrix& t = graph_.weight;
   if (!blocks_ || !local_) {
     Array<double> outward(t.rows());
@@ -125,13 +127,13 @@ Balance::Potentials Balance::solve(const Array<double>& surplus) const {
   local_->solve(left.data(), potential.data());
   fill_ghosts(t, potential);
   for (Index i = 0; i < t.rows(); ++i) {
-    if (drains_[blocks.of(i)] != 0) found.outward[i] += potential[i];
+    if (uses_sinks_[blocks.of(i)] != 0) found.outward[i] += potential[i];
   }
   found.layers.push_back({blocks.ids(t), std::move(potential)});
   return found;
 }
 
-void Balance::add_flows(const Array<double>& surplus, double* flow) const {
+void FluxReconstruction::add_flows(const Array<double>& surplus, double* flow) const {
   const Potentials found = solve(surplus);
   parallel_for(graph_.rows(), [&](Range range) {
     for (Index i = range.begin; i < range.end; ++i) {

@@ -1,4 +1,5 @@
-// Flows over a network that take away given surpluses exactly, at a cost in proportion to its size.
+// Flows over a network of conductances that remove each row's surplus, its residual of mass,
+// exactly. The cost is in proportion to the network's size.
 #pragma once
 
 #include "multiscale/local_problems.hpp"
@@ -6,14 +7,15 @@
 
 namespace caprock {
 
-class Balance {
+class FluxReconstruction {
  public:
   // `conductance` is symmetric and not negative, with zeros on its diagonal; `sink` is each row's
   // conductance to the outside. `label`, if not empty, gives the first level's blocks. Collective.
-  Balance(Matrix conductance, Array<double> sink, Array<Gid> label);
+  FluxReconstruction(Matrix conductance, Array<double> sink, Array<Gid> label);
 
   // Adds a flow to each entry of the conductance's pattern, that to the outside on the diagonal, so
-  // that each row's additions sum to its surplus. What a part without sinks has in all is left.
+  // that each row's additions sum to its surplus. In a component without sinks, the sum of the
+  // surpluses cannot be removed.
   void add_flows(const Array<double>& surplus, double* flow) const;
 
  private:
@@ -34,9 +36,9 @@ class Balance {
   Couplings graph_;
   Array<double> sink_;
   std::optional<CoarseBlocks> blocks_;  // none where no rows are joined
-  Array<char> drains_;                  // for each block: whether its local problem uses its sinks
+  Array<char> uses_sinks_;              // for each block: whether its local problem uses its sinks
   std::optional<LocalProblems> local_;
-  std::unique_ptr<Balance> coarse_;
+  std::unique_ptr<FluxReconstruction> coarse_;
 };
 
 }  // namespace caprock
