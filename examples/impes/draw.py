@@ -1,24 +1,21 @@
-"""Draws the top layer of the example's output: draw.py impes.vtk docs/multiscale.png
+"""Draws the top layer of the example's output: draw.py impes.vtk picture.png"""
 
-From left to right: log permeability, one basis function, and the two saturations.
-"""
-
-import struct
 import sys
-import zlib
 from pathlib import Path
 
 import numpy as np
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-SHADES = 64
-RAMPS = (  # rock, basis, water
-    ((40, 25, 20), (170, 110, 50), (255, 240, 190)),
-    ((238, 238, 238), (245, 150, 60), (140, 10, 30)),
-    ((238, 238, 238), (90, 170, 220), (10, 40, 120)),
+CELL_FEET = (20, 10)  # along i and j
+PANELS = (  # the quantity, its title, its unit and its colours
+    ("permeability", "Permeability", "millidarcy", "copper"),
+    ("basis_function", "One MsRSB basis function", "weight", "OrRd"),
+    ("saturation_fine", "Water, by exact pressures", "saturation", "Blues"),
+    ("saturation_multiscale", "Water, by multiscale pressures", "saturation", "Blues"),
 )
-WHITE = SHADES * len(RAMPS)
-PIXELS = (2, 4)  # of a cell, along j and i
+WELLS = ((1, "Injector", "v", "yellow"), (-1, "Producer", "o", "limegreen"))
 
 
 def top_layers(path: Path) -> dict[str, NDArray[np.float64]]:
@@ -30,41 +27,31 @@ def top_layers(path: Path) -> dict[str, NDArray[np.float64]]:
     }
 
 
-def panel(values: NDArray[np.float64], ramp: int) -> NDArray[np.uint8]:
-    """Values from 0 to 1 as places in the palette, with a margin."""
-    shade = np.rint(np.clip(values[::-1], 0, 1) * (SHADES - 1)) + ramp * SHADES
-    pixels = np.kron(shade, np.ones(PIXELS))
-    return np.pad(pixels, ((0, 0), (6, 6)), constant_values=WHITE).astype(np.uint8)
-
-
-def png(image: NDArray[np.uint8]) -> bytes:
-    steps = np.linspace(0, 2, SHADES)
-    ramps = [[np.interp(steps, range(3), band) for band in np.transpose(ramp)] for ramp in RAMPS]
-    palette = np.transpose(ramps, (0, 2, 1)).astype(np.uint8).tobytes() + b"\xff" * 3
-    chunks = (
-        b"IHDR" + struct.pack(">2I5B", image.shape[1], image.shape[0], 8, 3, 0, 0, 0),
-        b"PLTE" + palette,
-        b"IDAT" + zlib.compress(np.pad(image, ((0, 0), (1, 0))).tobytes(), 9),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
+def picture(layer: dict[str, NDArray[np.float64]]) -> Figure:
+    figure = Figure(figsize=(11, 5.6), layout="constrained")
+    ny, nx = layer["well"].shape
+    extent = (0, nx * CELL_FEET[0], 0, ny * CELL_FEET[1])
+    panels = figure.subplots(1, len(PANELS), sharey=True)
+    for axes, (name, title, unit, colours) in zip(panels, PANELS, strict=True):
+        scale = LogNorm() if name == "permeability" else Normalize(0, 1)
+        image = axes.imshow(
+            layer[name], colours, scale, origin="lower", extent=extent, interpolation="nearest"
+        )
+        figure.colorbar(image, ax=axes, location="bottom", label=unit, shrink=0.9, pad=0.02)
+        axes.set_title(title, fontsize=10, pad=9)
+        for sign, label, marker, colour in WELLS:
+            j, i = np.nonzero(layer["well"] == sign)
+            x, y = (i + 0.5) * CELL_FEET[0], (j + 0.5) * CELL_FEET[1]
+            axes.scatter(x, y, 60, colour, marker, edgecolors="k", label=label, clip_on=False)
+    panels[0].set_ylabel("feet")
+    panels[1].legend(loc="lower center")
+    return figure
 
 
 def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
-    layer = top_layers(Path(sys.argv[1]))
-    rock = np.log(layer["permeability"])
-    panels = (
-        panel((rock - rock.min()) / np.ptp(rock), 0),
-        panel(layer["basis_function"], 1),
-        panel(layer["saturation_fine"], 2),
-        panel(layer["saturation_multiscale"], 2),
-    )
-    Path(sys.argv[2]).write_bytes(png(np.hstack(panels)))
+    picture(top_layers(Path(sys.argv[1]))).savefig(sys.argv[2], dpi=90, bbox_inches="tight")
 
 
 if __name__ == "__main__":

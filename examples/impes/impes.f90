@@ -46,14 +46,21 @@ program impes
     print '("The saturations differ by ", es8.2, " in the relative 1-norm")', &
       sum(abs(multiscale%saturation - fine%saturation))/sum(fine%saturation)
     call write_vtk('impes.vtk', n, [character(21) :: 'permeability', 'basis_function', &
-                                    'saturation_fine', 'saturation_multiscale', 'pressure'], &
+                                    'saturation_fine', 'saturation_multiscale', 'pressure', &
+                                    'well'], &
                    reshape([permeability(:, 1), multiscale%basis, fine%saturation, &
-                            multiscale%saturation, multiscale%pressure], [f%cells, 5]))
+                            multiscale%saturation, multiscale%pressure, wells()], [f%cells, 6]))
   end if
   deallocate (permeability)
   call MPI_Finalize(ierror)
 
 contains
+
+  ! 1 in the injector's cells, -1 in the producers', and else 0.
+  function wells()
+    real(dp) :: wells(f%cells)
+    wells = merge(1, 0, f%injection > 0) - merge(1, 0, f%well_index > 0)
+  end function
 
   subroutine report(name, run)
     character(*), intent(in) :: name
