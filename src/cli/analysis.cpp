@@ -173,6 +173,20 @@ int likely_block_size(const io::System& system) {
   return 1;
 }
 
+Sides occupied_sides(const io::System& system) {
+  Sides sides;
+  for_each_nonzero(system, [&](Gid i, Gid j, double /*value*/) {
+    const Gid row = i + system.owned_unknowns().begin;
+    std::uint32_t& side = j < row ? sides.below : sides.above;
+    // Only the sizes that no entry has yet ruled out are tried.
+    for (std::uint32_t open = row == j ? 0 : ~side; open != 0; open &= open - 1) {
+      const int bit = __builtin_ctz(open);
+      if (row / (bit + 1) != j / (bit + 1)) side |= 1U << bit;
+    }
+  });
+  return sides;
+}
+
 std::vector<double> row_sums(const io::System& system) {
   std::vector<double> sums(system.owned_unknowns().size());
   for_each_nonzero(system, [&](Gid i, Gid /*j*/, double value) { sums[i] += value; });

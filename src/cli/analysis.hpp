@@ -36,6 +36,14 @@ Facts analyse(const io::System& system);
 // The size of the blocks that a matrix of scalars seems to consist of, or 1.
 int likely_block_size(const io::System& system);
 
+// For each block size b up to 32, bit b - 1 says that an owned row has a nonzero on that side of
+// the diagonal blocks of b x b.
+struct Sides {
+  std::uint32_t below = 0;
+  std::uint32_t above = 0;
+};
+Sides occupied_sides(const io::System& system);
+
 // A times a vector of ones, for the owned rows.
 std::vector<double> row_sums(const io::System& system);
 

@@ -10,7 +10,8 @@ namespace caprock::cli {
 namespace {
 
 constexpr const char* kMatrixHelp =
-    "Matrix Market, Harwell-Boeing, PETSc binary or a dump, gzipped or not.";
+    "a file of Matrix Market, Harwell-Boeing, hypre, PETSc, AMGX, SciPy or NumPy,\nbare triplets, "
+    "or a dump.";
 constexpr const char* kRhsHelp = "\nWithout RHS, b is the one in MATRIX, or else a vector of ones.";
 
 // Files and options come in any order, so to CLI11 they are one list.

@@ -2,36 +2,16 @@
 
 #include <chrono>
 #include <cstdlib>
-
-#include "cli/analysis.hpp"
+#include <numeric>
 
 namespace caprock::cli {
 namespace {
 
 constexpr const char* kVariable = "CAPROCK_OPTIONS";
 
-std::vector<Gid> shifted(std::vector<Gid> indices, int base) {
+std::vector<Gid> shifted(std::vector<Gid> indices, Gid base) {
   for (Gid& index : indices) index += base;
   return indices;
-}
-
-void choose_rhs(const Arguments& arguments, Problem& problem) {
-  io::System& system = problem.system;
-  if (arguments.manufactured) {
-    problem.rhs_origin = "A times ones";
-    system.rhs = {1, row_sums(system)};
-    system.transposed = false;
-  } else if (!arguments.rhs.empty()) {
-    problem.rhs_origin = arguments.rhs;
-    system.rhs = io::read_vectors(arguments.rhs, system.unknowns(), system.owned_unknowns());
-  } else if (system.rhs.count > 0) {
-    problem.rhs_origin = arguments.matrix;
-    return;
-  } else {
-    problem.rhs_origin = "all ones";
-    system.rhs = {1, std::vector<double>(system.owned_unknowns().size(), 1.0)};
-  }
-  system.guess = {};
 }
 
 }  // namespace
@@ -67,17 +47,32 @@ Client::Client(const Ranks& ranks, const Arguments& arguments, const io::System&
     check(caprock_set_options(solver(), options.c_str()));
   }
   check(caprock_set_options(solver(), last.c_str()));
+  const int b = system.block_size;
+  if (b > 1 && !system.is_dump) {
+    const Gid offset = system.base * (b - 1);
+    note_on_rows_ =
+        text(" (a row r here is a cell, whose unknowns start at the file's row ", b, " r",
+             offset > 0   ? text(" - ", offset)
+             : offset < 0 ? text(" + ", -offset)
+                          : "",
+             ")");
+  }
 }
 
+std::string Client::message() const { return caprock_message(solver()) + note_on_rows_; }
+
 int Client::check(int status) const {
-  if (status < 0) throw Error(status, caprock_message(solver()), true);
+  const bool names_rows = status == CAPROCK_ERROR_INDEX || status == CAPROCK_ERROR_VALUE ||
+                          status == CAPROCK_ERROR_SETUP;
+  if (status < 0) throw Error(status, names_rows ? message() : caprock_message(solver()), true);
   return status;
 }
 
 void Client::load(const io::System& system) const {
   const Gid rows = system.owned.size();
-  // With the host's ids and base, the library's messages name rows as they did for the host.
-  const std::vector<Gid> start = shifted(system.start, system.base);
+  // With the file's base, or a dump's ids, the library's messages name rows as the file does. The
+  // library takes a base of 0 or 1 from the row pointers; any other one needs ids.
+  const std::vector<Gid> start = shifted(system.start, system.base == 1 ? 1 : 0);
   const Gid* columns = system.has_ids ? system.column_id.data() : system.column.data();
   std::vector<Gid> from_base;
   if (system.has_ids) {
@@ -85,6 +80,11 @@ void Client::load(const io::System& system) const {
   } else if (system.base != 0) {
     from_base = shifted(system.column, system.base);
     columns = from_base.data();
+    if (system.base != 1) {
+      std::vector<Gid> ids(rows);
+      std::iota(ids.begin(), ids.end(), system.owned.begin + system.base);
+      check(caprock_set_ids(solver(), rows, ids.data(), 0, nullptr));
+    }
   }
   check(caprock_set_matrix64(solver(), rows, system.block_size, start.data(), columns,
                              system.value.data()));
@@ -124,25 +124,6 @@ std::vector<double> Client::numbers(const char* name) const {
 std::string Client::word(const char* name) const {
   const char* found = caprock_get_text(solver(), name);
   return found == nullptr ? "" : found;
-}
-
-Problem read_problem(const Ranks& ranks, const Arguments& arguments) {
-  // A mistyped option should not wait for a large file.
-  const Client trial(ranks, arguments);
-  Problem problem;
-  ranks.together([&] {
-    io::System& system = problem.system;
-    system = io::read_system(arguments.matrix, {ranks.rank(), ranks.size(), arguments.block_size});
-    if (system.rows != system.columns || system.rows == 0) {
-      fail(CAPROCK_ERROR_FILE, arguments.matrix, ": the matrix is ", system.unknowns(), " x ",
-           system.columns * system.block_size, ", and only a square one with rows can be solved");
-    }
-    choose_rhs(arguments, problem);
-    if (system.transposed && system.rhs.count > 1) {
-      fail(CAPROCK_ERROR_FILE, arguments.rhs, ": a transposed solve takes one right-hand side");
-    }
-  });
-  return problem;
 }
 
 bool is_bad_input(int status) {

@@ -1,4 +1,4 @@
-// A solver behind the C interface, and the system that the command line names.
+// A solver behind the C interface, set up from the command line.
 #pragma once
 
 #include <memory>
@@ -20,6 +20,8 @@ class Client {
 
   caprock_solver* solver() const { return solver_.get(); }
   int check(int status) const;
+  // The library's last message, and how its rows relate to the file's if they are cells.
+  std::string message() const;
   void load(const io::System& system) const;
   // Returns the status, whatever it is.
   int solve(const io::System& system, std::vector<double>& x) const;
@@ -30,16 +32,9 @@ class Client {
 
  private:
   const Arguments& arguments_;
+  std::string note_on_rows_;
   std::unique_ptr<caprock_solver, int (*)(caprock_solver*)> solver_{nullptr, caprock_destroy};
 };
-
-struct Problem {
-  io::System system;
-  std::string rhs_origin;
-};
-
-// This rank's part of a square system, with a right-hand side.
-Problem read_problem(const Ranks& ranks, const Arguments& arguments);
 
 // Whether a negative status is the fault of what the user gave.
 bool is_bad_input(int status);

@@ -5,6 +5,7 @@
 #include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/problem.hpp"
 #include "cli/record.hpp"
 
 namespace caprock::cli {
@@ -157,6 +158,8 @@ int info(const Ranks& ranks, const Arguments& arguments) {
     if (!ranks.first()) return;
     const Client trial(Ranks::alone(), arguments);
     io::System system = io::read_system(arguments.matrix, {0, 1, arguments.block_size});
+    const std::vector<std::string> warnings = matrix_warnings(Ranks::alone(), arguments, system);
+    print_warnings(warnings);
     const Facts facts = analyse(system);
     Description out;
     describe_size(system, facts, out);
@@ -165,6 +168,7 @@ int info(const Ranks& ranks, const Arguments& arguments) {
       describe_blocks(arguments, system, out);
     }
     if (system.is_dump) describe_dump(system, out);
+    out.record.emplace_back("warnings", warnings);
     if (arguments.json) return print(to_json(out.record));
     for (const auto& [label, words] : out.rows) print_row(label, words);
   });

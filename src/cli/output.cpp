@@ -73,6 +73,12 @@ void print_row(const std::string& label, const std::string& words) {
   print(text(line, words, "\n"));
 }
 
+void print_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) {
+    std::fprintf(stderr, "caprock: warning: %s\n", warning.c_str());
+  }
+}
+
 std::string formatted(const char* format, double value) {
   char digits[400];  // enough for any double in full
   std::snprintf(digits, sizeof digits, format, value);

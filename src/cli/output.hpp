@@ -10,6 +10,8 @@ namespace caprock::cli {
 void print(const std::string& words);
 // One line of a summary: a label, and then its text in a column.
 void print_row(const std::string& label, const std::string& words);
+// On standard error, so that they reach a user who keeps the standard output for a program.
+void print_warnings(const std::vector<std::string>& warnings);
 // A number in printf's `format`.
 std::string formatted(const char* format, double value);
 // "1 rank", "3 ranks".

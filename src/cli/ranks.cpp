@@ -72,6 +72,11 @@ double Ranks::sum(double value) const {
   return value;
 }
 
+std::uint32_t Ranks::bitwise_or(std::uint32_t bits) const {
+  if (mpi_) MPI_Allreduce(MPI_IN_PLACE, &bits, 1, MPI_UINT32_T, MPI_BOR, MPI_COMM_WORLD);
+  return bits;
+}
+
 void Ranks::together(FunctionRef<void()> work) const {
   int status = CAPROCK_OK;
   std::string message;

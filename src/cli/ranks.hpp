@@ -26,6 +26,7 @@ class Ranks {
   // These are collective.
   double max(double value) const;
   double sum(double value) const;
+  std::uint32_t bitwise_or(std::uint32_t bits) const;
   // If `work` throws on any rank, all throw the Error of the lowest such rank.
   void together(FunctionRef<void()> work) const;
   // Calls take(values, count) on the first rank with each rank's values in turn. It must not throw.

@@ -7,6 +7,7 @@
 #include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/problem.hpp"
 #include "cli/record.hpp"
 
 namespace caprock::cli {
@@ -166,7 +167,7 @@ int solve(const Ranks& ranks, const Arguments& arguments) {
   outcome.status = client.solve(system, x);
   display.clear();
   client.check(outcome.status);
-  if (outcome.status != CAPROCK_OK) outcome.message = caprock_message(client.solver());
+  if (outcome.status != CAPROCK_OK) outcome.message = client.message();
   if (arguments.manufactured) outcome.error = distance_from_ones(ranks, x);
   if (speaks) print_summary(client, outcome);
 
@@ -179,6 +180,7 @@ int solve(const Ranks& ranks, const Arguments& arguments) {
   }
   if (ranks.first() && arguments.json) {
     Record record = summary(ranks, client, problem, outcome);
+    record.emplace_back("warnings", problem.warnings);
     record.emplace_back("log", display.log());
     print(to_json(record));
   }

@@ -8,6 +8,7 @@
 #include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
+#include "cli/problem.hpp"
 #include "cli/variations.hpp"
 
 namespace caprock::cli {

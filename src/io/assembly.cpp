@@ -4,6 +4,8 @@
 #include <functional>
 #include <numeric>
 
+#include "base/assert.hpp"
+
 namespace caprock::io {
 namespace {
 
@@ -37,6 +39,22 @@ std::string size_fault(Gid rows, Gid columns, Gid entries, int block_size) {
   return "";
 }
 
+std::string vectors_fault(Gid rows, Gid columns, Gid entries, Gid length) {
+  if (rows == 1 && columns == length) return "";
+  if (rows != length) {
+    return text("this has ", rows, " rows, but the matrix has ", length,
+                columns == length ? ": vectors are columns, so transpose it" : "");
+  }
+  if (columns < 1 || columns > kMostVectors) {
+    return text("this has ", columns, " columns, not from 1 to ", kMostVectors, " vectors");
+  }
+  // Programs that save vectors as sparse columns of a matrix hold at least an entry for each.
+  if (columns > entries + 1 && columns * length > kSmallSize) {
+    return text(columns, " vectors are too many for ", entries, " entries");
+  }
+  return "";
+}
+
 System scalar_system(Gid rows, Gid columns, int block_size, const Reading& reading) {
   System system;
   system.rows = rows;
@@ -60,6 +78,22 @@ const char* Entries::add(Gid row, Gid column, double value) {
   return nullptr;
 }
 
+void Entries::renumber(Gid base, Span owned) {
+  owned_ = owned;
+  for (Entry& entry : entries_) entry = {entry.row - base, entry.column - base, entry.value};
+  const auto foreign = [&](const Entry& entry) { return !owned.contains(entry.row); };
+  entries_.erase(std::remove_if(entries_.begin(), entries_.end(), foreign), entries_.end());
+}
+
+Vectors Entries::to_vectors(Gid count) const {
+  Vectors vectors{count, std::vector<double>(count * owned_.size())};
+  for (const auto& [row, column, value] : entries_) {
+    CAPROCK_ASSERT(column >= 0 && column < count);
+    vectors.values[column * owned_.size() + row - owned_.begin] += value;
+  }
+  return vectors;
+}
+
 void Entries::move_into(System& system) {
   const std::vector<Entry> entries = std::move(entries_);
   std::vector<Gid>& start = system.start;
@@ -76,7 +110,35 @@ void Entries::move_into(System& system) {
   start.pop_back();
 }
 
+System read_unsized(Lines& lines, const Reading& reading,
+                    FunctionRef<Extent(Lines&, TakeEntry)> scan) {
+  const Gid first_line = lines.number();
+  Entries entries(reading.ranks == 1 ? Span{0, kMostRows + 1} : Span{}, Symmetry::general);
+  const auto take = [&](Gid row, Gid column, double value) { entries.add(row, column, value); };
+  const Extent found = scan(lines, take);
+  const int block_size = std::max(reading.block_size, 1);
+  const std::string fault = size_fault(found.rows, found.columns, found.entries, block_size);
+  if (!fault.empty()) lines.refuse(fault);
+  System system = scalar_system(found.rows, found.columns, block_size, reading);
+  system.base = found.base;
+  if (reading.ranks > 1) {
+    Source source(lines.source().path());
+    Lines again(source);
+    while (again.number() < first_line && again.next()) continue;
+    entries = {{system.owned.begin + found.base, system.owned.end + found.base}, Symmetry::general};
+    if (again.words().empty() || scan(again, take).entries != found.entries) {
+      again.refuse("the file has changed while it was read");
+    }
+  }
+  entries.renumber(found.base, system.owned);
+  entries.move_into(system);
+  form_blocks(system, block_size);
+  return system;
+}
+
 void form_blocks(System& system, int block_size) {
+  CAPROCK_ASSERT(system.block_size == 1 && system.owned.begin % block_size == 0 &&
+                 system.owned.end % block_size == 0);
   if (block_size == 1 && rows_are_sorted(system)) return;
   const Gid b = block_size;
   const Gid cells = system.owned.size() / b;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/files.hpp"
+#include "io/lines.hpp"
 
 namespace caprock::io {
 
@@ -12,11 +13,16 @@ constexpr Gid kMostVectors = 1000;
 // Sizes below this are harmless, whatever the file goes on to hold.
 constexpr Gid kSmallSize = 1000000;
 
+constexpr const char* kComplexValues = "the values are complex, and Caprock solves real systems";
+
 // Equal runs of rows, in the order of the ranks.
 Span share_of(Gid rows, const Reading& reading);
 
 // Why a matrix of this size, in scalars, cannot be read; or nothing.
 std::string size_fault(Gid rows, Gid columns, Gid entries, int block_size);
+
+// The same for a matrix whose columns are to be vectors of `length`. One row is one vector too.
+std::string vectors_fault(Gid rows, Gid columns, Gid entries, Gid length);
 
 // An empty System of scalars whose owned rows are whole blocks.
 System scalar_system(Gid rows, Gid columns, int block_size, const Reading& reading);
@@ -29,7 +35,13 @@ class Entries {
   Entries(Span owned, Symmetry symmetry) : owned_(owned), symmetry_(symmetry) {}
   // Also adds the mirror image, if there is one. Returns what is wrong with the entry, or nullptr.
   const char* add(Gid row, Gid column, double value);
+  // For entries that were added before their base and the size were known: subtracts the base from
+  // both indices, and keeps the rows `owned`.
+  void renumber(Gid base, Span owned);
+  // As scalar rows, whose columns are in the order in which they came.
   void move_into(System& system);
+  // As `count` vectors, one for each column. Repeats are summed.
+  Vectors to_vectors(Gid count) const;
 
  private:
   struct Entry {
@@ -43,5 +55,22 @@ class Entries {
   bool below_ = false;
   std::vector<Entry> entries_;
 };
+
+// Takes a row, a column and a value.
+using TakeEntry = FunctionRef<void(Gid, Gid, double)>;
+
+// What a pass over a file's entries has found.
+struct Extent {
+  Gid rows = 0;
+  Gid columns = 0;
+  Gid entries = 0;
+  Gid base = 0;
+};
+
+// Reads a text format that shows its size only at its end. `scan` starts on the current line, and
+// gives each entry with the file's own indices. One rank keeps them all. Several ranks need the
+// size to know their rows, so they open the file again and scan it twice.
+System read_unsized(Lines& lines, const Reading& reading,
+                    FunctionRef<Extent(Lines&, TakeEntry)> scan);
 
 }  // namespace caprock::io

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "base/assert.hpp"
+
 namespace caprock::io {
 namespace {
 
@@ -10,7 +12,10 @@ template <class Stored>
 Stored decoded(const char* bytes, bool swap) {
   Stored value;
   if constexpr (sizeof(Stored) == 1) {
-    value = *bytes;
+    value = static_cast<Stored>(*bytes);
+  } else if constexpr (sizeof(Stored) == 2) {
+    const char ordered[] = {bytes[swap ? 1 : 0], bytes[swap ? 0 : 1]};
+    std::memcpy(&value, ordered, sizeof value);
   } else {
     std::conditional_t<sizeof(Stored) == 4, std::uint32_t, std::uint64_t> bits = 0;
     std::memcpy(&bits, bytes, sizeof bits);
@@ -22,10 +27,19 @@ Stored decoded(const char* bytes, bool swap) {
 
 }  // namespace
 
-Binary::Binary(Source& source, bool big_endian, int integer_bytes)
+bool ValueType::is_readable() const {
+  const bool whole = kind == 'i' || kind == 'u';
+  return (whole && (bytes == 1 || bytes == 2)) ||
+         ((whole || kind == 'f') && (bytes == 4 || bytes == 8));
+}
+
+Binary::Binary(Source& source, bool big_endian, int integer_bytes, ValueType values)
     : source_(source),
       swap_(big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)),
-      integer_bytes_(integer_bytes) {}
+      integer_bytes_(integer_bytes),
+      values_(values) {
+  CAPROCK_ASSERT((integer_bytes == 4 || integer_bytes == 8) && values.is_readable());
+}
 
 void Binary::refuse_end(const char* what) const {
   refuse_at(source_.position(), "the file is truncated: it ends within the ", what);
@@ -53,7 +67,10 @@ void Binary::append_as(Container& values, Gid count, const char* what) {
     if (source_.read(bytes, piece * kBytes) < piece * kBytes) refuse_end(what);
     values.resize(values.size() + piece);
     auto* to = values.data() + values.size() - piece;
-    for (Gid k = 0; k < piece; ++k) to[k] = decoded<Stored>(bytes + k * kBytes, swap_);
+    for (Gid k = 0; k < piece; ++k) {
+      to[k] =
+          static_cast<typename Container::value_type>(decoded<Stored>(bytes + k * kBytes, swap_));
+    }
     count -= piece;
   }
 }
@@ -64,7 +81,18 @@ void Binary::append(std::vector<Gid>& values, Gid count, const char* what) {
 }
 
 void Binary::append(std::vector<double>& values, Gid count, const char* what) {
-  append_as<double>(values, count, what);
+  // Takes the signed type of the right width.
+  const auto append_whole = [&](auto zero) {
+    using Signed = decltype(zero);
+    if (values_.kind == 'i') return append_as<Signed>(values, count, what);
+    append_as<std::make_unsigned_t<Signed>>(values, count, what);
+  };
+  if (values_.kind == 'f' && values_.bytes == 8) return append_as<double>(values, count, what);
+  if (values_.kind == 'f') return append_as<float>(values, count, what);
+  if (values_.bytes == 1) return append_whole(std::int8_t{});
+  if (values_.bytes == 2) return append_whole(std::int16_t{});
+  if (values_.bytes == 4) return append_whole(std::int32_t{});
+  append_whole(std::int64_t{});
 }
 
 void Binary::append(std::string& characters, Gid count, const char* what) {
@@ -91,12 +119,13 @@ Gid Binary::integer(const char* what, Gid lowest, Gid highest) {
 }
 
 void Binary::append_finite(std::vector<double>& values, Span part, Gid total, const char* what) {
-  const Gid at = source_.position() + 8 * part.begin;
+  const Gid at = source_.position() + values_.bytes * part.begin;
   const Size first = values.size();
   append_part(values, part, total, what);
   for (Gid k = 0; k < part.size(); ++k) {
     if (std::isfinite(values[first + k])) continue;
-    refuse_at(at + 8 * k, "number ", part.begin + k + 1, " of the ", what, " is not finite");
+    refuse_at(at + values_.bytes * k, "number ", part.begin + k + 1, " of the ", what,
+              " is not finite");
   }
 }
 
@@ -110,6 +139,31 @@ void Binary::append_columns(std::vector<Gid>& values, Span part, Gid total, Gid 
     refuse_at(at + integer_bytes_ * k, "column ", column, " is out of range: it must be from 0 to ",
               columns - 1);
   }
+}
+
+template <class T>
+T Numbers::next(std::vector<T>& buffer) {
+  constexpr Gid kBuffered = 1 << 14;
+  CAPROCK_ASSERT(taken_ < count_);
+  if (taken_ % kBuffered == 0) {
+    buffer.clear();
+    in_.append(buffer, std::min(kBuffered, count_ - taken_), what_);
+  }
+  return buffer[taken_++ % kBuffered];
+}
+
+Gid Numbers::next_index(const char* name, Gid lowest, Gid highest) {
+  const Gid index = next(indices_);
+  if (index >= lowest && index <= highest) return index;
+  in_.refuse_at(first_byte_ + (taken_ - 1) * in_.integer_bytes(), name, " ", index,
+                " is out of range: it must be from ", lowest, " to ", highest);
+}
+
+double Numbers::next_value() {
+  const double value = next(values_);
+  if (std::isfinite(value)) return value;
+  in_.refuse_at(first_byte_ + (taken_ - 1) * in_.value_bytes(), "number ", taken_, " of the ",
+                what_, " is not finite");
 }
 
 }  // namespace caprock::io

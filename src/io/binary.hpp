@@ -9,12 +9,22 @@
 
 namespace caprock::io {
 
+// How a file stores its values, in the letters of NumPy: 'f' floating point, 'i' signed integers,
+// 'u' unsigned integers.
+struct ValueType {
+  char kind = 'f';
+  int bytes = 8;
+  bool is_readable() const;
+};
+
 class Binary {
  public:
-  Binary(Source& source, bool big_endian, int integer_bytes);
+  // Indices and sizes are signed, and have 4 or 8 `integer_bytes`. The source is borrowed.
+  Binary(Source& source, bool big_endian, int integer_bytes, ValueType values = {});
 
   Source& source() const { return source_; }
   int integer_bytes() const { return integer_bytes_; }
+  int value_bytes() const { return values_.bytes; }
 
   // Refuses the file unless `count` items of `bytes` each can still follow. `what` names them.
   void need(Gid count, Gid bytes, const char* what) const;
@@ -30,7 +40,7 @@ class Binary {
   // Passes `total` items, and adds those of `part` to `values`.
   template <class T>
   void append_part(std::vector<T>& values, Span part, Gid total, const char* what) {
-    const Gid bytes = std::is_integral_v<T> ? integer_bytes_ : sizeof(T);
+    const Gid bytes = std::is_integral_v<T> ? integer_bytes_ : values_.bytes;
     need(total, bytes, what);
     skip(part.begin, bytes, what);
     append(values, part.size(), what);
@@ -53,6 +63,28 @@ class Binary {
   Source& source_;
   bool swap_;
   int integer_bytes_;
+  ValueType values_;
+};
+
+// The next `count` numbers of a Binary, all indices or all values, one at a time through a buffer.
+class Numbers {
+ public:
+  Numbers(Binary& in, Gid count, const char* what) : in_(in), count_(count), what_(what) {}
+  // Each refuses a number that is out of range, or not finite. `name` is that of one index.
+  Gid next_index(const char* name, Gid lowest, Gid highest);
+  double next_value();
+
+ private:
+  template <class T>
+  T next(std::vector<T>& buffer);
+
+  Binary& in_;
+  Gid count_;
+  const char* what_;
+  Gid taken_ = 0;
+  Gid first_byte_ = in_.source().position();
+  std::vector<Gid> indices_;
+  std::vector<double> values_;
 };
 
 }  // namespace caprock::io

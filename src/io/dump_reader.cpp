@@ -46,7 +46,7 @@ class DumpReader {
     system_.rows = system_.columns = in_.integer("the number of rows", 0, kMostRows);
     system_.block_size = static_cast<int>(in_.integer("the block size", 1, kMostBlockSize));
     entries_ = in_.integer("the number of entries", 0, kMostEntries);
-    system_.base = static_cast<int>(in_.integer("the base", 0, 1));
+    system_.base = in_.integer("the base", 0, 1);
     system_.transposed = in_.integer("the mark of a transposed solve", 0, 1) == 1;
     ranks_ = in_.integer("the number of ranks", 1, kMostRanks);
     if (reading_.block_size > 0 && reading_.block_size != system_.block_size) {
@@ -169,8 +169,6 @@ class DumpReader {
     system_.has_ids = true;
   }
 
-  bool named_with(std::string_view prefix) const { return name_.rfind(prefix, 0) == 0; }
-
   void read_optional_section() {
     if (name_ == "options") {
       read_text(system_.options);
@@ -182,9 +180,9 @@ class DumpReader {
       read_vector(system_.guess);
     } else if (name_ == "labels.id") {
       read_ids();
-    } else if (named_with(dump::kLabelsPrefix)) {
+    } else if (starts_with(name_, dump::kLabelsPrefix)) {
       read_field(dump::Type::integers, system_.labels[name_.substr(dump::kLabelsPrefix.size())]);
-    } else if (named_with(dump::kRealsPrefix)) {
+    } else if (starts_with(name_, dump::kRealsPrefix)) {
       read_field(dump::Type::reals, system_.reals[name_.substr(dump::kRealsPrefix.size())]);
     } else {
       in_.refuse_at(at_, "there is no section named ", shown(name_));

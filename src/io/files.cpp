@@ -18,11 +18,10 @@ void refuse_foreign_files(const Source& source) {
       {0, "\xfd\x37zXZ", "this is packed with xz: unpack it, or pack it with gzip"},
       {0, "\x28\xb5\x2f\xfd", "this is packed with zstd: unpack it, or pack it with gzip"},
       {0, "\x1f\x8b", "this is packed with gzip twice: unpack it once"},
-      {0, "PK\3\4", "this is a zip archive or a NumPy .npz file: give a Matrix Market file"},
       {257, "ustar", "this is a tar archive: unpack it, and give the matrix in it"},
       {0, "\x89HDF", "this is an HDF5 file: save the matrix as Matrix Market or PETSc binary"},
       {0, "MATLAB 5.0 MAT", "this is a MATLAB file: save the matrix as Matrix Market"},
-      {0, "\x93NUMPY", "this is a NumPy file: save it with scipy.io.mmwrite"},
+      {0, "%%NVAMGBinary", "this is AMGX's binary format: set matrix_writer=matrixmarket"},
       {0, "version https://git-lfs", "this is a Git LFS pointer: fetch the file itself"},
   };
   const std::string_view head = source.head();
@@ -31,55 +30,55 @@ void refuse_foreign_files(const Source& source) {
   }
 }
 
+// Moves past the comments at the top, to the line that shows the format.
 void start_text(const Source& source, Lines& lines) {
   refuse_foreign_files(source);
   if (!lines.next()) lines.refuse("the file is empty");
-}
-
-Vectors read_list(Lines& lines, Gid length, Span owned) {
-  Vectors vectors{1, {}};
-  Gid row = 0;
-  Size widest = 0;
-  bool more = lines.words()[0][0] != '#' || lines.next_data();
-  for (; more; more = lines.next_data()) {
-    // A table could be several vectors, or rows and values, or one vector wrapped.
-    widest = std::max(widest, lines.words().size());
-    if (widest > 1 && row > 0) lines.refuse("a bare vector is one column, or one row, of numbers");
-    for (const std::string_view word : lines.words()) {
-      const double value = lines.real(word);
-      if (row == length) lines.refuse("there are more values than the matrix's ", length, " rows");
-      if (owned.contains(row++)) vectors.values.push_back(value);
-    }
+  const auto is_comment = [&] { return lines.words()[0][0] == '%' || lines.words()[0][0] == '#'; };
+  while (is_comment() && !is_banner(lines.line()) && !is_petsc_ascii(lines)) {
+    if (!lines.next()) lines.refuse("the file holds only comments");
   }
-  if (row < length)
-    lines.refuse("there are ", row, " values, but the matrix has ", length, " rows");
-  return vectors;
 }
 
 }  // namespace
 
 System read_system(const std::string& path, const Reading& reading) {
-  Source source(path, reading.ranks > 1);
+  Source source(first_part_of(path), reading.ranks > 1);
   if (is_dump(source)) return read_dump(source, reading);
   if (is_petsc(source)) return read_petsc(source, reading);
+  if (is_numpy(source)) return read_numpy(source, reading);
+  if (is_hypre_binary(source)) return read_hypre_binary(source, reading);
   Lines lines(source);
   start_text(source, lines);
-  if (is_matrix_market(lines)) return read_matrix_market(lines, reading);
-  const Gid number = lines.number();
-  const std::string first = shown(lines.line());
-  if (std::optional<System> system = read_harwell_boeing(lines, reading)) return std::move(*system);
-  lines.refuse_line(number, text(first, " starts neither a '%%MatrixMarket' banner, a whole ",
-                                 "Harwell-Boeing header, a PETSc binary file nor a dump"));
+  if (is_harwell_boeing(lines)) return read_harwell_boeing(lines, reading);
+  if (is_banner(lines.line())) return read_matrix_market(lines, reading);
+  if (is_petsc_ascii(lines)) return read_petsc_ascii(lines, reading);
+  if (is_hypre_text(lines)) return read_hypre_text(lines, reading);
+  if (is_hypre_text_vectors(lines) || is_rutherford_boeing_vectors(lines)) {
+    lines.refuse("this file holds vectors: give the matrix first");
+  }
+  if (is_triplets(lines)) return read_triplets(lines, reading);
+  lines.refuse(shown(lines.line()), " starts neither a '%%MatrixMarket' banner, triplets of row, ",
+               "column and value, a whole Harwell-Boeing header, a file of hypre, PETSc or NumPy, ",
+               "nor a dump");
 }
 
 Vectors read_vectors(const std::string& path, Gid length, Span owned) {
-  Source source(path, owned.size() < length);
-  if (is_petsc(source)) return read_petsc_vectors(source, length, owned);
+  Source source(first_part_of(path), owned.size() < length);
   if (is_dump(source)) source.refuse("a dump is a whole system: give it in place of the matrix");
+  if (is_petsc(source)) return read_petsc_vectors(source, length, owned);
+  if (is_numpy(source)) return read_numpy_vectors(source, length, owned);
+  if (is_hypre_binary(source)) return read_hypre_binary_vectors(source, length, owned);
   Lines lines(source);
   start_text(source, lines);
-  if (is_matrix_market(lines)) return read_matrix_market_vectors(lines, length, owned);
-  return read_list(lines, length, owned);
+  if (is_banner(lines.line())) return read_matrix_market_vectors(lines, length, owned);
+  if (is_petsc_ascii(lines)) return read_petsc_ascii_vectors(lines, length, owned);
+  if (is_hypre_text_vectors(lines)) return read_hypre_text_vectors(lines, length, owned);
+  if (is_rutherford_boeing_vectors(lines)) {
+    return read_rutherford_boeing_vectors(lines, length, owned);
+  }
+  if (is_hypre_text(lines)) lines.refuse("this is hypre's matrix, not its vector");
+  return read_bare_vector(lines, length, owned);
 }
 
 }  // namespace caprock::io

@@ -1,5 +1,4 @@
-// Linear systems in files: Matrix Market, Harwell-Boeing, PETSc binary and Caprock's dumps, each
-// told by its content and each gzipped or not.
+// Linear systems in files. docs/files.md lists the formats; each is recognised by its content.
 //
 // A rank reads its own rows without talking to the others. A fault is thrown as an Error with
 // CAPROCK_ERROR_FILE, whose text starts with the file and the line or the byte. No reader
@@ -27,6 +26,7 @@ struct Span {
 struct Vectors {
   Gid count = 0;
   std::vector<double> values;
+  std::vector<std::string> warnings{};  // see System
 };
 
 template <class T>
@@ -50,9 +50,13 @@ struct System {
   Vectors rhs;
   Vectors guess;
 
+  // What the file calls its first row, so that messages can count as the file does.
+  Gid base = 0;
+  // Where the file could mean something else than what was read. They do not repeat its name.
+  std::vector<std::string> warnings;
+
   // Only a dump has these.
   bool is_dump = false;
-  int base = 0;
   bool has_ids = false;
   std::vector<Gid> row_id;     // the host's own, of each owned row
   std::vector<Gid> column_id;  // and of each entry's column
@@ -74,8 +78,7 @@ struct Reading {
 
 System read_system(const std::string& path, const Reading& reading = {});
 
-// The rows `owned` of one or more vectors, which must have `length` rows. Beside the formats above
-// the file may be a bare list of numbers.
+// The rows `owned` of one or more vectors, which must have `length` rows.
 Vectors read_vectors(const std::string& path, Gid length, Span owned);
 
 // Regroups scalar rows, in any order of columns and with repeats, into blocks.

@@ -15,6 +15,24 @@ constexpr Size kLongestLine = Size{1} << 20;
 bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\f' || c == '\v'; }
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_plain(char c) { return static_cast<signed char>(c) >= ' '; }
+bool marks_csv(char c) { return c == ',' || c == ';' || c == '"' || c == '\''; }
+
+void drop_comment(Words& words) {
+  const auto comment = [](std::string_view word) { return word[0] == '%' || word[0] == '#'; };
+  words.erase(std::find_if(words.begin(), words.end(), comment), words.end());
+}
+
+std::string_view trimmed(std::string_view field) {
+  while (!field.empty() && is_blank(field.front())) field.remove_prefix(1);
+  while (!field.empty() && is_blank(field.back())) field.remove_suffix(1);
+  return field;
+}
+
+std::string_view unquoted(std::string_view field) {
+  const bool quoted =
+      field.size() > 1 && field.front() == field.back() && (field[0] == '"' || field[0] == '\'');
+  return quoted ? trimmed(field.substr(1, field.size() - 2)) : field;
+}
 
 // Numbers and keywords are ASCII, so other characters matter only where they look like ASCII.
 void append_as_ascii(std::string& text, std::uint32_t code) {
@@ -67,8 +85,7 @@ Lines::Lines(Source& source) : source_(source) {
 }
 
 bool Lines::fill() {
-  text_.erase(0, at_);
-  at_ = 0;
+  if (!previewing_) text_.erase(0, std::exchange(at_, 0));
   char bytes[kChunk];
   const Gid got = source_.read(bytes, kChunk);
   if (unit_ == 1) {
@@ -107,6 +124,7 @@ bool Lines::read_line() {
     if (length > kLongestLine) refuse("this line is longer than ", kLongestLine, " characters");
     if (length < held || !fill()) break;
   }
+  line_start_ = at_;
   line_ = {text_.data() + at_, length};
   at_ += length;
   if (at_ < text_.size()) after_return_ = text_[at_++] == '\r';
@@ -131,11 +149,42 @@ bool Lines::next() {
 
 bool Lines::next_data() {
   while (next()) {
-    const auto comment = [](std::string_view word) { return word[0] == '%' || word[0] == '#'; };
-    words_.erase(std::find_if(words_.begin(), words_.end(), comment), words_.end());
+    drop_comment(words_);
     if (!words_.empty()) return true;
   }
   return false;
+}
+
+bool Lines::next_fields() {
+  while (next()) {
+    split_fields();
+    if (!words_.empty()) return true;
+  }
+  return false;
+}
+
+void Lines::split_fields() {
+  drop_comment(words_);
+  if (words_.empty() || std::none_of(line_.begin(), line_.end(), marks_csv)) return;
+  const char* end = words_.back().data() + words_.back().size();
+  split_csv({line_.data(), static_cast<Size>(end - line_.data())}, words_);
+}
+
+std::vector<std::string> Lines::preview(Size count) {
+  if (line_.empty()) return {};
+  const Size start = line_start_;
+  const Gid number = number_;
+  std::vector<std::string> lines{std::string(line_)};
+  previewing_ = true;
+  while (lines.size() < count && at_ - start < kLongestLine && read_line()) {
+    if (!line_.empty()) lines.emplace_back(line_);
+  }
+  previewing_ = false;
+  at_ = start;
+  number_ = number - 1;
+  after_return_ = false;
+  next();
+  return lines;
 }
 
 Gid Lines::integer(std::string_view word, const char* what, Gid lowest, Gid highest) const {
@@ -153,7 +202,8 @@ double Lines::real(std::string_view word) const {
   if (!value) {
     const char* hint = "";
     if (word.find(',') != std::string::npos) hint = ": write a decimal point, and no comma";
-    if (word[0] == '*') hint = ": Fortran writes stars where a value does not fit its format";
+    if (starts_with(word, "*"))
+      hint = ": Fortran writes stars where a value does not fit its format";
     refuse("the value ", shown(word), " is not a number", hint);
   }
   if (!std::isfinite(*value)) refuse("the value ", shown(word), " is not finite");
@@ -171,6 +221,31 @@ void split(std::string_view line, Words& words) {
     while (i < line.size() && !is_blank(line[i])) ++i;
     if (i > begin) words.emplace_back(line.data() + begin, i - begin);
   }
+}
+
+void split_csv(std::string_view line, Words& fields) {
+  line = line.substr(0, line.find_last_not_of(",; \t") + 1);
+  const char separator = line.find(';') != std::string::npos ? ';' : ',';
+  fields.clear();
+  bool in_quotes = false;
+  bool blanks_within = false;
+  for (Size i = 0, begin = 0; i <= line.size(); ++i) {
+    if (i < line.size() && line[i] == '"') in_quotes = !in_quotes;
+    if (i < line.size() && (in_quotes || line[i] != separator)) continue;
+    const std::string_view field = trimmed(line.substr(begin, i - begin));
+    const bool one_quotation = starts_with(field, "\"") && field.find('"', 1) == field.size() - 1;
+    blanks_within |= !one_quotation && std::any_of(field.begin(), field.end(), is_blank);
+    fields.push_back(field);
+    begin = i + 1;
+  }
+  // In "1 2 0,5" blanks part the fields, and the comma is a decimal comma.
+  if (blanks_within) split(line, fields);
+  for (std::string_view& field : fields) field = unquoted(field);
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+}
+
+bool starts_with(std::string_view word, std::string_view prefix) {
+  return word.substr(0, prefix.size()) == prefix;
 }
 
 std::string lower_case(std::string_view word) {

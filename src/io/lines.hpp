@@ -19,10 +19,18 @@ class Lines {
   bool next();
   // The same, but past comments too, which start with '%' or '#' and run to the end of a line.
   bool next_data();
+  // The same, but for a table that may be CSV: see split_fields().
+  bool next_fields();
+  // Makes words() the current line's fields, without their quotes and without a comment. Commas,
+  // semicolons or blanks part them. Empty fields at the end are dropped; others stay.
+  void split_fields();
+  // Copies of the current line and those after it, up to `count`. The position stays.
+  std::vector<std::string> preview(Size count);
 
   // With its indent, and without blanks at its end.
   std::string_view line() const { return line_; }
   const Words& words() const { return words_; }
+  const Source& source() const { return source_; }
   Gid number() const { return number_; }
   // A bound on the characters that follow this line.
   Gid most_left() const { return source_.most_left() + static_cast<Gid>(text_.size() - at_); }
@@ -44,9 +52,11 @@ class Lines {
   Source& source_;
   int unit_ = 1;  // bytes of one code unit
   bool big_endian_ = false;
-  std::string text_;
-  Size at_ = 0;
-  bool after_return_ = false;
+  std::string text_;  // the part of the file in memory; wide text is narrowed to ASCII
+  Size at_ = 0;       // where the next line starts in it
+  Size line_start_ = 0;
+  bool previewing_ = false;    // text_ must then keep the lines that have been passed
+  bool after_return_ = false;  // the last line ended in CR, so an LF may belong to it
   std::string cleaned_;
   std::string_view line_;
   Words words_;
@@ -54,6 +64,9 @@ class Lines {
 };
 
 void split(std::string_view line, Words& words);
+// The fields of a line that has no comment, as Lines::split_fields() describes them.
+void split_csv(std::string_view line, Words& fields);
+bool starts_with(std::string_view word, std::string_view prefix);
 std::string lower_case(std::string_view word);
 // In quotes, short and printable, for a message.
 std::string shown(std::string_view word);

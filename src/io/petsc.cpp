@@ -2,10 +2,12 @@
 // matrix is its class, rows, columns and entries, then each row's length, the columns and the
 // values; a dense one has -1 entries and only values, by rows. A vector is its class, its length
 // and the values. A rank reads the rows' lengths, and of the rest only its own part.
+// MatView stores a dense matrix in the sparse form too, unless it is asked for the native one.
 #include <unistd.h>
 
 #include "io/assembly.hpp"
 #include "io/binary.hpp"
+#include "io/complex_floats.hpp"
 #include "io/formats.hpp"
 
 namespace caprock::io {
@@ -118,12 +120,8 @@ Span read_row_lengths(Binary& in, const Shape& shape, System& system) {
   return {before, before + system.start.back()};
 }
 
-System read_matrix(Binary& in, int block_size, const Reading& reading) {
-  const Shape shape = read_shape(in);
-  const std::string fault = size_fault(shape.rows, shape.columns, shape.entries, block_size);
-  if (!fault.empty()) in.source().refuse(fault);
-  System system = scalar_system(shape.rows, shape.columns, block_size, reading);
-  system.format = "PETSc binary";
+// Fills the scalar rows that `system` owns.
+void read_rows(Binary& in, const Shape& shape, System& system) {
   if (shape.dense) {
     std::vector<double> values;
     in.append_finite(values, system.owned.times(shape.columns), shape.entries, "matrix's values");
@@ -138,8 +136,41 @@ System read_matrix(Binary& in, int block_size, const Reading& reading) {
     in.append_columns(system.column, part, shape.entries, shape.columns);
     in.append_finite(system.value, part, shape.entries, "matrix's values");
   }
+}
+
+System read_matrix(Binary& in, int block_size, const Reading& reading) {
+  const Shape shape = read_shape(in);
+  const std::string fault = size_fault(shape.rows, shape.columns, shape.entries, block_size);
+  if (!fault.empty()) in.source().refuse(fault);
+  System system = scalar_system(shape.rows, shape.columns, block_size, reading);
+  system.format = "PETSc binary";
+  read_rows(in, shape, system);
+  if (look_like_complex_floats(system)) {
+    system.warnings.emplace_back(
+        "its values look like complex numbers in single precision, which PETSc does not mark. They "
+        "were read as real doubles; if they are complex, the solution means nothing");
+  }
   form_blocks(system, block_size);
   return system;
+}
+
+// Whether a matrix stores all its entries, and its columns can be vectors of this length.
+bool holds_vectors(const Shape& shape, Gid length) {
+  return shape.rows == length && shape.columns >= 1 && shape.columns <= kMostVectors &&
+         shape.entries == shape.rows * shape.columns;
+}
+
+Vectors read_columns_as_vectors(Binary& in, const Shape& shape, Span owned) {
+  System rows;
+  rows.owned = owned;
+  read_rows(in, shape, rows);
+  Vectors vectors{shape.columns, std::vector<double>(shape.columns * owned.size())};
+  for (Gid i = 0; i < owned.size(); ++i) {
+    for (Gid k = rows.start[i]; k < rows.start[i + 1]; ++k) {
+      vectors.values[rows.column[k] * owned.size() + i] += rows.value[k];
+    }
+  }
+  return vectors;
 }
 
 void check_length(const Binary& in, Gid found, Gid length) {
@@ -152,18 +183,26 @@ void check_length(const Binary& in, Gid found, Gid length) {
 
 bool is_petsc(const Source& source) { return integer_bytes(source) > 0; }
 
-// The first matrix, with the first vector as its right-hand side.
+// The first matrix. Its right-hand side is the first vector, or else the columns of a later dense
+// matrix that is narrower.
 System read_petsc(Source& source, const Reading& reading) {
   const int b = reading.block_size > 0 ? reading.block_size : block_size_from_info(source.path());
   Binary in(source, true, integer_bytes(source));
   std::optional<System> system;
   Vectors rhs;
+  Vectors columns;
   Gid length = 0;
   // The object after the last one is looked at too: values of another width show only there.
   for (Gid kind = next_object(in); kind != 0 && !(system && rhs.count > 0);
        kind = next_object(in)) {
     if (kind == kMatrixClass && system) {
-      skip_matrix(in, read_shape(in));
+      const Shape shape = read_shape(in);
+      if (columns.count == 0 && holds_vectors(shape, system->unknowns()) &&
+          shape.columns < shape.rows) {
+        columns = read_columns_as_vectors(in, shape, system->owned_unknowns());
+      } else {
+        skip_matrix(in, shape);
+      }
     } else if (kind == kMatrixClass) {
       system = read_matrix(in, b, reading);
     } else if (rhs.count > 0) {
@@ -177,33 +216,39 @@ System read_petsc(Source& source, const Reading& reading) {
   source.finish();
   if (!system) source.refuse("this PETSc file holds no matrix");
   if (rhs.count > 0) check_length(in, length, system->unknowns());
-  system->rhs = std::move(rhs);
+  system->rhs = std::move(rhs.count > 0 ? rhs : columns);
   return std::move(*system);
 }
 
-// The first vector, or the columns of the first dense matrix.
+// The first vector, or the columns of the first dense matrix. One in the sparse form is taken only
+// if neither follows it, since it may be the system's own matrix; and of those, the last.
 Vectors read_petsc_vectors(Source& source, Gid length, Span owned) {
   Binary in(source, true, integer_bytes(source));
   Vectors vectors;
-  for (Gid kind = next_object(in); kind != 0 && vectors.count == 0; kind = next_object(in)) {
+  bool settled = false;
+  std::string passed_over;
+  for (Gid kind = next_object(in); kind != 0 && !settled; kind = next_object(in)) {
     const Shape shape = kind == kMatrixClass
                             ? read_shape(in)
                             : Shape{in.integer("the length", 0, kMostRows), 1, length, true};
-    if (!shape.dense || shape.columns > kMostVectors) {
+    settled = shape.dense && shape.columns <= kMostVectors;
+    if (settled) check_length(in, shape.rows, length);
+    if (kind == kVectorClass) {
+      vectors = {1, {}};
+      in.append_finite(vectors.values, owned, length, "vector");
+    } else if (holds_vectors(shape, length)) {
+      vectors = read_columns_as_vectors(in, shape, owned);
+    } else {
+      passed_over = text(": its matrix is ", shape.rows, " x ", shape.columns, " with ",
+                         shape.entries, " entries");
       skip_matrix(in, shape);
-      continue;
-    }
-    check_length(in, shape.rows, length);
-    std::vector<double> by_rows;
-    in.append_finite(by_rows, owned.times(shape.columns), shape.entries, "vector");
-    vectors.count = shape.columns;
-    for (Gid v = 0; v < vectors.count; ++v) {
-      for (Gid i = 0; i < owned.size(); ++i)
-        vectors.values.push_back(by_rows[i * vectors.count + v]);
     }
   }
   source.finish();
-  if (vectors.count == 0) source.refuse("this PETSc file holds no vector");
+  if (vectors.count == 0) {
+    source.refuse("this PETSc file holds no vector, and no dense matrix of ", length,
+                  " rows and at most ", kMostVectors, " columns", passed_over);
+  }
   return vectors;
 }
 

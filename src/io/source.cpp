@@ -12,7 +12,6 @@ namespace {
 
 constexpr Gid kHeadBytes = 1000;
 constexpr Gid kLargestRead = Gid{1} << 30;  // zlib counts in an int
-constexpr Gid kBestDeflation = 1032;
 constexpr Gid kEndless = Gid{1} << 60;
 
 }  // namespace
@@ -34,7 +33,13 @@ Source::Source(std::string path, bool shared) : path_(std::move(path)) {
   most_ = regular ? status.st_size * (seekable_ ? 1 : kBestDeflation) : kEndless;
 }
 
+Source::Source(std::string name, Gid most, std::function<Gid(char*, Gid)> deliver)
+    : path_(std::move(name)), deliver_(std::move(deliver)), head_(kHeadBytes, 0), most_(most) {
+  head_.resize(read_past_head(head_.data(), kHeadBytes));
+}
+
 Gid Source::read_past_head(char* data, Gid bytes) {
+  if (deliver_) return deliver_(data, bytes);
   Gid done = 0;
   while (done < bytes) {
     const auto piece = static_cast<unsigned>(std::min(bytes - done, kLargestRead));
@@ -61,8 +66,8 @@ Gid Source::read(void* data, Gid bytes) {
 
 Gid Source::skip(Gid bytes) {
   bytes = std::min(bytes, most_left());
-  char waste[1 << 14];
-  const Gid piece = sizeof waste;
+  char discarded[1 << 14];
+  const Gid piece = sizeof discarded;
   if (seekable_ && bytes > piece) {
     position_ += bytes;
     if (gzseek(file_.get(), position_, SEEK_SET) < 0) refuse(std::strerror(errno));
@@ -70,7 +75,7 @@ Gid Source::skip(Gid bytes) {
   }
   Gid done = 0;
   while (done < bytes) {
-    const Gid got = read(waste, std::min(bytes - done, piece));
+    const Gid got = read(discarded, std::min(bytes - done, piece));
     if (got == 0) break;
     done += got;
   }

@@ -1,6 +1,7 @@
 // The bytes of a file or a pipe, unpacked if they are gzipped, from front to back.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -11,10 +12,16 @@ struct gzFile_s;
 
 namespace caprock::io {
 
+// Deflate, the packing of gzip and zip, cannot shrink data by more than this factor.
+constexpr Gid kBestDeflation = 1032;
+
 class Source {
  public:
   // `shared` says that other ranks read it too, which a pipe does not allow.
   explicit Source(std::string path, bool shared = false);
+  // At most `most` bytes that come from elsewhere, such as a member of an archive. `deliver` copies
+  // as many as it is asked for, or all that are left, and returns their number.
+  Source(std::string name, Gid most, std::function<Gid(char*, Gid)> deliver);
 
   const std::string& path() const { return path_; }
   // The first bytes: a thousand, or all that there are.
@@ -43,6 +50,7 @@ class Source {
 
   std::string path_;
   std::unique_ptr<gzFile_s, Closer> file_;
+  std::function<Gid(char*, Gid)> deliver_;  // in place of file_
   std::string head_;
   Gid position_ = 0;
   Gid most_ = 0;

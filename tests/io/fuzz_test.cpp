@@ -22,7 +22,14 @@ std::vector<std::string> seeds() {
       " 1.0-1.0 2.0 3.0-3.0 4.0\n 1.0 2.0 3.0 4.0\n",
       "t\n6 1 1 1 3\nRUA 2 2 2 0\n(3I2) (3I2) (2(1X,F3.1)) (2F4.1)\nMG 1 2\n 1 2 3\n 1 2\n"
       " 1.0 2.0\n 1 3\n 2 1\n 7.0 8.0\n 1.0 1.0\n",
-      petsc(4), petsc(8), integers({1211216, 4, 4, -1}, 4) + reals(matrix()), dump_of_version(1)};
+      petsc(4), petsc(8), integers({1211216, 4, 4, -1}, 4) + reals(matrix()), dump_of_version(1),
+      triplets(1), "row,col,value\n4,4,10\n" + replaced(triplets(0), " ", ","),
+      "\"\",\"x\"\n\"1\",1\n\"2\",2\n\"3\",3\n\"4\",4\n", "\"1\", \"2\",3,4,\n", amgx(),
+      petsc_ascii(), petsc_matlab(),
+      "Mat Object: 1 MPI process\n type: seqdense\n1 2\n3 4\n5 6\n7 8\n", rutherford_boeing_rhs(),
+      "t\nrhsrs r 4 2 2\n(3I2) (2I2) (2F4.1)\n 1 2 3\n 4 1\n 7.0 8.0\n", hypre_text(),
+      hypre_text_rhs(), hypre_binary(), hypre_binary_rhs(), npy(">f8", "(4, 4)", reals(matrix())),
+      zipped(scipy_members("csr")), zipped(scipy_members("coo"), true)};
 }
 
 void mutate(std::string& bytes, std::mt19937& random) {
@@ -92,9 +99,13 @@ bool well_formed(const System& s) {
          std::none_of(s.value.begin(), s.value.end(), [](double v) { return std::isnan(v); });
 }
 
-TEST_F(Reader, Fuzz) {
+long fuzz_rounds() {
   const char* asked = std::getenv("CAPROCK_FUZZ_ROUNDS");
-  const long rounds = asked != nullptr ? std::strtol(asked, nullptr, 10) : 600;
+  return asked != nullptr ? std::strtol(asked, nullptr, 10) : 600;
+}
+
+TEST_F(Reader, Fuzz) {
+  const long rounds = fuzz_rounds();
   std::mt19937 random(20);
   for (const std::string& seed : seeds()) {
     int accepted = 0;
@@ -131,9 +142,52 @@ TEST_F(Reader, Fuzz) {
   }
 }
 
+// The checksums of an archive stop most changes, so its members are also changed before they are
+// packed. hypre's later parts are reached only through their names.
+TEST_F(Reader, FuzzMembersAndParts) {
+  std::mt19937 random(21);
+  int accepted = 0;
+  for (long round = 0; round < 5 * fuzz_rounds(); ++round) {
+    std::string path;
+    if (round % 2 == 0) {
+      const char* formats[] = {"csr", "csc", "bsr", "coo", "dia"};
+      Members members = scipy_members(formats[random() % 5]);
+      mutate(std::next(members.begin(), random() % members.size())->second, random);
+      path = save(zipped(members));
+    } else {
+      const std::pair<std::string, std::string> kinds[] = {
+          {hypre_text(0, 1), hypre_text(1, 4)},
+          {hypre_text_rhs(0, 2), hypre_text_rhs(2, 4)},
+          {hypre_binary(0, 3), hypre_binary(3, 4)},
+          {hypre_binary_rhs(0, 2), hypre_binary_rhs(2, 4)}};
+      auto [first, second] = kinds[random() % 4];
+      mutate(random() % 4 == 0 ? first : second, random);
+      save(second, "p.00001");
+      path = save(first, "p.00000");
+    }
+    const int rank = static_cast<int>(random() % 2);
+    for (const bool as_vectors : {false, true}) {
+      try {
+        if (as_vectors) {
+          const caprock::io::Vectors vectors = caprock::io::read_vectors(path, 4, {1, 3});
+          ASSERT_EQ(static_cast<int64_t>(vectors.values.size()), 2 * vectors.count) << round;
+        } else {
+          ASSERT_TRUE(well_formed(caprock::io::read_system(path, {rank, 2}))) << round;
+        }
+        ++accepted;
+      } catch (const caprock::Error& error) {
+        expect_start(error.what(), folder);
+      }
+    }
+  }
+  EXPECT_GT(accepted, fuzz_rounds() / 10);
+}
+
 TEST_F(Reader, EveryTruncationOfABinaryFileIsRefused) {
   const size_t matrix_alone = 18 * 4 + 10 * 8;
-  for (const std::string& whole : {petsc(4), dump_of_version(1), gzipped(matrix_market())}) {
+  for (const std::string& whole :
+       {petsc(4), dump_of_version(1), gzipped(matrix_market()), hypre_binary(),
+        npy(">f8", "(4, 4)", reals(matrix())), zipped(scipy_members("csr"), true)}) {
     for (size_t size = 0; size < whole.size(); ++size) {
       const bool complete = whole == petsc(4) && size == matrix_alone;
       EXPECT_EQ(refusal(whole.substr(0, size)) == "accepted", complete) << size;

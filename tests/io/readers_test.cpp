@@ -13,51 +13,6 @@ using caprock::io::System;
 
 std::string banner(const std::string& rest) { return "%%MatrixMarket matrix " + rest; }
 
-void expect_start(const std::string& message, const std::string& start) {
-  EXPECT_EQ(message.substr(0, start.size()), start) << message;
-}
-
-void expect_part(const std::string& message, const std::string& part) {
-  EXPECT_NE(message.find(part), std::string::npos) << message << "\nlacks: " << part;
-}
-
-std::string widened(const std::string& ascii, int bytes, bool big_endian, bool mark) {
-  std::vector<int64_t> codes(ascii.begin(), ascii.end());
-  if (mark) codes.insert(codes.begin(), 0xfeff);
-  std::string wide = integers(codes, bytes);
-  for (auto unit = wide.begin(); !big_endian && unit != wide.end(); unit += bytes) {
-    std::reverse(unit, unit + bytes);
-  }
-  return wide;
-}
-
-std::vector<std::string> as_people_save(const std::string& clean) {
-  std::string upper = clean;
-  std::string lower = clean;
-  for (char& c : upper) c = static_cast<char>(std::toupper(c));
-  for (char& c : lower) c = static_cast<char>(std::tolower(c));
-  const std::string windows = replaced(clean, "\n", "\r\n");
-  std::vector<std::string> forms{clean,
-                                 upper,
-                                 lower,
-                                 windows,
-                                 windows + "\x1a",
-                                 gzipped(windows),
-                                 "\xef\xbb\xbf" + clean,
-                                 replaced(clean, "\n", "\r"),
-                                 replaced(clean, "\n", " \t\n\n"),
-                                 "\n\n  " + replaced(clean, "\n", "\n  "),
-                                 clean.substr(0, clean.size() - 1),
-                                 replaced(clean, " ", "\t"),
-                                 replaced(clean, " ", "\xc2\xa0"),
-                                 replaced(clean, "-", "\xe2\x88\x92"),
-                                 gzipped(clean.substr(0, 30)) + gzipped(clean.substr(30))};
-  for (int form = 0; form < 8; ++form) {
-    forms.push_back(widened(windows, (form & 1) != 0 ? 2 : 4, (form & 2) != 0, (form & 4) != 0));
-  }
-  return forms;
-}
-
 TEST_F(Reader, EveryFormatGivesEachRankItsRowsInAnyBlocks) {
   for (const std::string& plain : {matrix_market(), harwell_boeing(), petsc(4), petsc(8)}) {
     for (const std::string& bytes : {plain, gzipped(plain)}) {
@@ -216,7 +171,7 @@ TEST_F(Reader, RefusalsNameThePlaceAndTheCause) {
   const std::string one_entry = integers({1211216, 1, 1, 1, 1, 0}, 4);
   const std::pair<std::string, const char*> cases[] = {
       {"", "a:1: the file is empty"},
-      {"\n4 4 1\n1 1 1\n", "a:2: '4 4 1' starts neither"},
+      {"\n4,5 hours\n1 1 1\n", "a:2: '4,5 hours' starts neither"},
       {"BZh91AY&SY", "a: this is packed with bzip2"},
       {gzipped(mm).substr(0, 60), "a: the file is truncated"},
       {replaced(mm, "real", "complex"), "a:1: the values are complex"},

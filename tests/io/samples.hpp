@@ -19,14 +19,38 @@ std::string matrix_market_rhs();
 std::string harwell_boeing();
 std::string petsc(int integer_bytes);
 std::string dump_of_version(int version);
+std::string triplets(int base);
+std::string amgx();
+std::string petsc_ascii();
+std::string petsc_matlab();
+std::string rutherford_boeing_rhs();
+// The rows from `first` to before `end`, as a part of hypre's file.
+std::string hypre_text(int first = 0, int end = 4, int base = 0);
+std::string hypre_text_rhs(int first = 0, int end = 4, int base = 0);
+std::string hypre_binary(int first = 0, int end = 4, int base = 0, int index_bytes = 8);
+std::string hypre_binary_rhs(int first = 0, int end = 4);
+std::string npy(const std::string& type, const std::string& shape, const std::string& items,
+                bool fortran_order = false);
+// The matrix's arrays as SciPy's csr or coo.
+using Members = std::map<std::string, std::string>;
+Members scipy_members(const std::string& format);
+std::string zipped(const Members& members, bool deflated = false);
 
 // Big-endian, as PETSc writes them.
 std::string integers(const std::vector<int64_t>& values, int bytes);
 std::string reals(const Vector& values);
+// Turns each item of `bytes` bytes round.
+std::string little_endian(std::string items, int bytes);
 
 std::string gzipped(const std::string& bytes);
 std::string replaced(std::string bytes, const std::string& from, const std::string& to);
 std::string contents(const std::string& path);
+std::string widened(const std::string& ascii, int bytes, bool big_endian, bool mark);
+// With other line ends, blanks, encodings and letter case.
+std::vector<std::string> as_people_save(const std::string& clean);
+
+void expect_start(const std::string& message, const std::string& start);
+void expect_part(const std::string& message, const std::string& part);
 
 // Every scalar of the owned rows, row by row.
 Vector dense(const caprock::io::System& system);
