@@ -5,6 +5,7 @@
 #include "amg/interpolation.hpp"
 #include "amg/splitting.hpp"
 #include "amg/strength.hpp"
+#include "base/cost_model.hpp"
 #include "multilevel/sparse_levels.hpp"
 #include "smoothers/tied_rows.hpp"
 
@@ -32,7 +33,9 @@ class Classical final : public Coarsening {
     const Matrix& a = transposed_ ? turned : given;
     const Csr strong = strong_couplings(a, threshold_);
     const Array<char> coarse = choose_coarse_points(a, strong);
-    work_.push_back(20.0 * a.entries() + 200.0 * strong.entries() + 200.0 * a.rows());
+    work_.push_back(cost::kAmgStrengthPerEntry * a.entries() +
+                    cost::kAmgCoarsenPerStrongEntry * strong.entries() +
+                    cost::kAmgCoarsenPerRow * a.rows());
     return Transfer{interpolate(a, strong, coarse, truncation_), {}};
   }
 

@@ -5,6 +5,7 @@
 // For a transposed matrix each stage is the transpose of the host's.
 #include "cpr/cpr.hpp"
 
+#include "base/cost_model.hpp"
 #include "cpr/cell_blocks.hpp"
 #include "cpr/pressure_system.hpp"
 #include "linalg/vector_ops.hpp"
@@ -34,7 +35,9 @@ class Cpr final : public Preconditioner {
         pressure_x_(problem.a.local_columns()),
         residual_(problem.a.unknowns()),
         product_(order_ == "pf" ? 0 : residual_.size()),
-        correction_(order_.size() > 2 ? residual_.size() : 0) {}
+        correction_(order_.size() > 2 ? residual_.size() : 0) {
+    copy_matrix();
+  }
 
   void apply(const double* r, double* z) const override {
     const Index n = problem_.a.unknowns();
@@ -49,7 +52,7 @@ class Cpr final : public Preconditioner {
         full_stage_->apply(r, correction);
         if (correction != z) axpby(n, 1, z, 1, correction, z);
         if (!last) {
-          problem_.a.apply(correction, product_.data());
+          own_a_.apply(correction, product_.data());
           axpby(n, 1, r, -1, product_.data(), residual_.data());
         }
         correction = correction_.data();
@@ -61,6 +64,7 @@ class Cpr final : public Preconditioner {
 
   void refresh(Refresh depth) override {
     system_.refresh();
+    copy_matrix();
     pressure_stage_->refresh(depth);
     full_stage_->refresh(depth);
   }
@@ -75,8 +79,8 @@ class Cpr final : public Preconditioner {
                total.refresh_finest + stage.refresh_finest, total.apply + stage.apply};
     }
     const Matrix& a = problem_.a;
-    const double product =
-        8.0 * static_cast<double>(a.value_count()) + 4.0 * a.entries() + 40.0 * a.unknowns();
+    const double product = cost::matrix_product(a.entries(), static_cast<double>(a.value_count())) +
+                           cost::kCprResidualPerUnknown * a.unknowns();
     const auto further_stages = static_cast<double>(order_.size() - 2);
     total.apply += further_stages * (full.apply + product) + (order_.back() == 'p' ? product : 0);
     return total;
@@ -93,8 +97,16 @@ class Cpr final : public Preconditioner {
   }
 
  private:
+  // The host's values may change under a setup that is kept, and the operator must not.
+  void copy_matrix() {
+    const Matrix& a = problem_.a;
+    if (order_ == "pf") return;
+    own_a_ = {a.pattern(), a.block_size(), Array<double>::copy_of(a.value(), a.value_count())};
+  }
+
   Problem problem_;
   std::string order_;
+  Matrix own_a_;  // for the residual after a full stage, in the orders that need one
   PressureSystem system_;
   std::unique_ptr<Preconditioner> pressure_stage_, full_stage_;
   mutable Array<double> pressure_r_, pressure_x_, residual_, product_, correction_;
@@ -124,9 +136,11 @@ class Regrouped final : public Preconditioner {
   bool symmetric() const override { return false; }
   Work work() const override {
     const Work inner = inner_->work();
-    const double copying = blocks_ ? 30.0 * static_cast<double>(cells_->matrix().value_count()) : 0;
-    return {inner.setup + 8 * copying, inner.refresh_all + copying, inner.refresh_finest + copying,
-            inner.apply + 48.0 * cells_->scalar_rows()};
+    const double values = blocks_ ? static_cast<double>(cells_->matrix().value_count()) : 0;
+    const double copying = cost::kCprRegroupPerValue * values;
+    return {inner.setup + cost::kCprRegroupSetupPerValue * values, inner.refresh_all + copying,
+            inner.refresh_finest + copying,
+            inner.apply + cost::kCprRegroupApplyPerRow * cells_->scalar_rows()};
   }
   void describe(Report& report) const override { inner_->describe(report); }
 

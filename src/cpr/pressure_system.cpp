@@ -1,5 +1,6 @@
 #include "cpr/pressure_system.hpp"
 
+#include "base/cost_model.hpp"
 #include "cpr/row_scaling.hpp"
 #include "cpr/weights.hpp"
 #include "linalg/chunks.hpp"
@@ -10,10 +11,10 @@ namespace caprock {
 namespace {
 
 // Writes R A P, and A P unless `columns` is null. Returns whether the rows of A P fit a float.
-template <class BlockSize>
+template <class BlockSize, class Real>
 bool multiply_out(const Matrix& a, BlockSize b, Range range, const double* restriction,
                   const double* prolongation, double* __restrict pressure,
-                  float* __restrict columns) {
+                  Real* __restrict columns) {
   const Index* start = a.start();
   const Index* column = a.column();
   const double* value = a.value();
@@ -31,7 +32,7 @@ bool multiply_out(const Matrix& a, BlockSize b, Range range, const double* restr
         for (int c = 1; c < b; ++c) entry += block[r * b + c] * p[c];
         sum += restriction[i * b + r] * entry;
         size[r] += std::abs(entry);
-        if (columns != nullptr) columns[k * b + r] = static_cast<float>(entry);
+        if (columns != nullptr) columns[k * b + r] = static_cast<Real>(entry);
       }
       pressure[k] = sum;
     }
@@ -40,15 +41,15 @@ bool multiply_out(const Matrix& a, BlockSize b, Range range, const double* restr
   return fits;
 }
 
-template <class BlockSize>
-void subtract_columns(const Matrix& a, BlockSize b, Range range, const float* columns,
+template <class BlockSize, class Real>
+void subtract_columns(const Matrix& a, BlockSize b, Range range, const Real* columns,
                       const double* r, const double* x, double* result) {
   const Index* start = a.start();
   const Index* column = a.column();
   for (Size i = range.begin; i < Size(range.end); ++i) {
     prefetch_ahead(columns + Size(start[i]) * b);
     prefetch_ahead(column + start[i]);
-    if constexpr (kFitsQuad<BlockSize>) {
+    if constexpr (kFitsQuad<BlockSize> && std::is_same_v<Real, float>) {
       constexpr int kLanes = BlockSize::value == 2 ? 2 : 4;
       Lanes<double, kLanes> product = {};
       for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
@@ -89,8 +90,8 @@ PressureSystem::PressureSystem(const Problem& problem, const Kinds& kinds, bool 
       restriction_(Size(a_.local_columns()) * a_.block_size()),
       prolongation_(restriction_.size()),
       pressure_(a_.pattern(), 1, Array<double>(a_.entries())) {
-  const Matrix turned = problem.transposed ? transpose(a_) : Matrix();
-  const Matrix& jacobian = problem.transposed ? turned : a_;
+  const Matrix untransposed = problem.transposed ? transpose(a_) : Matrix();
+  const Matrix& jacobian = problem.transposed ? untransposed : a_;
   find_pressure(jacobian, kinds);
   Array<double>& selection = problem.transposed ? restriction_ : prolongation_;
   selection.fill(0);
@@ -146,31 +147,37 @@ void PressureSystem::symmetrise(double* weights) {
   if (transposed) form_products();
 }
 
-void PressureSystem::form_products() {
+// Fills `columns` too if residuals will be needed. Returns whether this rank's fit a float.
+template <class Real>
+bool PressureSystem::form_products(Array<Real>& columns) {
   const int block_size = a_.block_size();
-  a_.halo().fetch(prolongation_.data(), prolongation_.data() + a_.unknowns(), block_size);
-
-  single_ = with_residuals_ && !problem_.options.is("precision", "double");
-  if (single_) {
-    columns_.resize(Size(a_.entries()) * block_size + kQuadSlack);
-    std::fill(columns_.end() - kQuadSlack, columns_.end(), 0.0F);
+  if (with_residuals_) {
+    columns.resize(Size(a_.entries()) * block_size + kQuadSlack);
+    std::fill(columns.end() - kQuadSlack, columns.end(), Real{0});
   }
-  const bool fits = parallel_reduce(
+  return parallel_reduce(
       a_.rows(),
       [&](Range range) {
         return with_block_size(block_size, [&](auto b) {
           return vectorised([&] {
             return multiply_out(a_, b, range, restriction_.data(), prolongation_.data(),
-                                pressure_.value(), single_ ? columns_.data() : nullptr);
+                                pressure_.value(), with_residuals_ ? columns.data() : nullptr);
           });
         });
       },
       [](bool x, bool y) { return x && y; });
-  single_ = single_ && a_.comm().all(fits);
-  if (single_ || !with_residuals_) return;
-  columns_ = {};
-  prolonged_.resize(a_.unknowns());
-  product_.resize(a_.unknowns());
+}
+
+void PressureSystem::form_products() {
+  a_.halo().fetch(prolongation_.data(), prolongation_.data() + a_.unknowns(), a_.block_size());
+  single_ = with_residuals_ && !problem_.options.is("precision", "double") &&
+            a_.comm().all(form_products(single_columns_));
+  if (single_) {
+    double_columns_ = {};
+  } else {
+    single_columns_ = {};
+    form_products(double_columns_);
+  }
 }
 
 void PressureSystem::restrict_to(const double* r, double* pressure_r) const {
@@ -197,27 +204,26 @@ void PressureSystem::add_prolonged(const double* x, double* z) const {
 }
 
 void PressureSystem::subtract_product(const double* r, double* x, double* result) const {
-  if (!single_) {
-    fill(a_.unknowns(), 0.0, prolonged_.data());
-    add_prolonged(x, prolonged_.data());
-    a_.apply(prolonged_.data(), product_.data());
-    return axpby(a_.unknowns(), 1, r, -1, product_.data(), result);
-  }
   a_.halo().fetch(x, x + a_.rows());
-  for_rows(a_, [&](auto b, Range range) {
-    vectorised([&] { subtract_columns(a_, b, range, columns_.data(), r, x, result); });
-  });
+  const auto subtract = [&](const auto* columns) {
+    for_rows(a_, [&](auto b, Range range) {
+      vectorised([&] { subtract_columns(a_, b, range, columns, r, x, result); });
+    });
+  };
+  single_ ? subtract(single_columns_.data()) : subtract(double_columns_.data());
 }
 
 Work PressureSystem::work() const {
   const double b = a_.block_size();
-  const double matrix = a_.entries() * (4 + 8 * b * b);
-  const double columns = a_.entries() * (4 + 4 * b);
-  const double values = matrix + columns + 36.0 * a_.entries() + a_.unknowns() * (40 + 16 * b);
-  const double turning = problem_.transposed ? 4 * matrix : 0;
-  const double residual = !with_residuals_ ? 0 : single_ ? columns : matrix;
-  return {values + turning + matrix / 2, values + turning, values + turning,
-          residual + 56.0 * a_.unknowns()};
+  const double matrix = cost::matrix_product(a_.entries(), static_cast<double>(a_.value_count()));
+  const double columns =
+      a_.entries() * (cost::kIndex + (single_ ? cost::kFloat : cost::kDouble) * b);
+  const double values =
+      matrix + columns + cost::kCprPressureMatrixPerEntry * a_.entries() +
+      a_.unknowns() * (cost::kCprWeightsPerUnknown + cost::kCprWeightsPerDiagonalValue * b);
+  const double transposing = problem_.transposed ? cost::kCprTransposeInMatrixPasses * matrix : 0;
+  return {values + transposing + matrix / 2, values + transposing, values + transposing,
+          (with_residuals_ ? columns : 0) + cost::kCprApplyPerUnknown * a_.unknowns()};
 }
 
 void PressureSystem::describe(Report& report) const {

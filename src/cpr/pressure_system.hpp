@@ -26,6 +26,8 @@ class PressureSystem {
   void find_pressure(const Matrix& jacobian, const Kinds& kinds);
   void take_values(const Matrix& jacobian);
   void form_products();
+  template <class Real>
+  bool form_products(Array<Real>& columns);
   void symmetrise(double* weights);
 
   const Problem& problem_;
@@ -37,10 +39,10 @@ class PressureSystem {
   WellRows wells_;
   Array<double> restriction_, prolongation_;  // a block of each for each local column
   Matrix pressure_;
-  // A P on A's pattern, a third or less of its size. Without it, products go through A itself.
+  // A P on A's pattern, in one of two precisions: a block has only one column of it.
   bool single_ = false;
-  Array<float> columns_;
-  mutable Array<double> prolonged_, product_;
+  Array<float> single_columns_;
+  Array<double> double_columns_;
 };
 
 }  // namespace caprock

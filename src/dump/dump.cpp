@@ -106,7 +106,9 @@ std::string write(const HostSystem& input, const Options& options, const Snapsho
   for (const auto& [name, field] : input.topology().reals) {
     file.section(text(kRealsPrefix, name), field.values.data(), field.values.size());
   }
-  file.text("options", options_to_replay(options));
+  // The values are stored in double, which would hide how precise they are.
+  const bool single = comm.any(input.single_precision()) && !options.is_set("input_precision");
+  file.text("options", options_to_replay(options) + (single ? "input_precision=single\n" : ""));
   file.text("note", text("written by Caprock ", CAPROCK_VERSION, " on ", comm.size(),
                          comm.size() == 1 ? " rank " : " ranks ", outcome, "\n"));
   file.close();

@@ -28,6 +28,7 @@ void HostSystem::Given::load(Reals values) {
          values[bad], ", at position ", bad + numbering.base(), " of the values");
   }
   plan.fill(values, a);
+  single_precision = values.visit([](const auto* typed) { return sizeof *typed == sizeof(float); });
   if (elements) elements->keep(values);
 }
 

@@ -41,6 +41,8 @@ class HostSystem {
   // Collective.
   std::string triangle_hint() const;
   const Topology& topology() const { return topology_; }
+  // Whether this rank gave its latest values as REAL*4.
+  bool single_precision() const { return given_.single_precision; }
   int base() const { return given_.numbering.base(); }
   const Numbering& numbering() const { return given_.numbering; }
 
@@ -79,6 +81,7 @@ class HostSystem {
     Assembly assembly;
     bool entries_are_own = false;
     bool mirrored = false;
+    bool single_precision = false;
     std::unique_ptr<Stencil> stencil;
     std::unique_ptr<Elements> elements;
 

@@ -18,12 +18,12 @@ using Dense = Teuchos::SerialDenseMatrix<int, double>;
 using Traits = Belos::MultiVecTraits<double, Columns>;
 using Iteration = Belos::Iteration<double, Columns, Operator>;
 
-// Long vectors are walked in tiles, so that y stays in the first-level cache for all columns.
-constexpr Index kTile = 1024;
+// One iteration of GMRES adds a vector to each of its two bases, and one more holds the update.
+constexpr int kVectorsPerGmresStep = 3;
 
 class StopTest final : public Belos::StatusTest<double, Columns, Operator> {
  public:
-  explicit StopTest(const KrylovTask& task) : task_(task) {}
+  StopTest(const KrylovTask& task, VectorPool& pool) : task_(task), pool_(pool) {}
   Belos::StatusType checkStatus(Iteration* iteration) override {
     if (iteration->getNumIters() == 0) {
       task_.monitor.before_step(NAN);
@@ -41,6 +41,8 @@ class StopTest final : public Belos::StatusTest<double, Columns, Operator> {
     };
     if (task_.monitor.stop(norm[0], iterate)) return status_ = Belos::Passed;
     if (x_moves) task_.monitor.before_step(NAN);
+    // Where the basis cannot grow, an early restart still solves the system.
+    if (!x_moves && !pool_.ensure_free(kVectorsPerGmresStep)) return status_ = Belos::Passed;
     return status_;
   }
   Belos::StatusType getStatus() const override { return status_; }
@@ -49,6 +51,7 @@ class StopTest final : public Belos::StatusTest<double, Columns, Operator> {
 
  private:
   const KrylovTask& task_;
+  VectorPool& pool_;
   Belos::StatusType status_ = Belos::Failed;
 };
 
@@ -97,7 +100,7 @@ class GramSchmidt final : public Belos::MatOrthoManager<double, Columns, Operato
     std::vector<double> dots(basis.count());
     coefficients.putScalar(0);
     for (int pass = 0;; ++pass) {
-      local_dots(basis, x, dots.data());
+      basis.local_dots(x, dots.data());
       comm.reduce(dots.data(), basis.count(), Comm::Op::sum);
       double removed = 0;
       for (int k = 0; k < basis.count(); ++k) {
@@ -105,7 +108,7 @@ class GramSchmidt final : public Belos::MatOrthoManager<double, Columns, Operato
         removed += dots[k] * dots[k];
         dots[k] = -dots[k];
       }
-      const double left = comm.sum(add_columns(basis, dots.data(), 1, x));
+      const double left = comm.sum(basis.add_to(dots.data(), 1, x));
       constexpr double kFourDigitsLost = 1e-8;
       if (pass == 1 || !(left < kFourDigitsLost * removed)) return std::sqrt(left);
     }
@@ -116,15 +119,15 @@ class GramSchmidt final : public Belos::MatOrthoManager<double, Columns, Operato
 
 // The task as Belos's problem A e = r, with the correction e added to x as it is found.
 struct BelosTask {
-  BelosTask(const KrylovTask& task, int vectors)
-      : pool(task.comm, task.size, vectors),
+  BelosTask(const KrylovTask& task, int vectors, int most_vectors)
+      : pool(task.comm, task.size, vectors, most_vectors),
         iterating(task.comm),
-        x{&pool, {{std::shared_ptr<void>(), task.x}}},
-        r{&pool, {{std::shared_ptr<void>(), task.r}}},
+        x{&pool, {std::make_shared<Column>(task.x)}},
+        r{&pool, {std::make_shared<Column>(task.r)}},
         problem(rcpFromRef(task.a), rcpFromRef(x), rcpFromRef(r)),
         silence(nullptr),
         output(Belos::Errors, rcpFromRef(silence)),
-        test(task) {
+        test(task, pool) {
     problem.setRightPrec(rcpFromRef(task.preconditioner));
     problem.setInitResVec(rcpFromRef(r));  // or setProblem would compute it again
     problem.setProblem();
@@ -144,55 +147,8 @@ struct BelosTask {
 
 }  // namespace
 
-void local_dots(const Columns& a, const double* y, double* dots) {
-  const int parts = part_count(a.pool->length, kVectorGrain);
-  const Size stride = a.count() + 8;  // keeps the threads' sums on separate cache lines
-  std::vector<double> sums(parts * stride, 0.0);
-  for_each_part(parts, [&](int part) {
-    const Range range = part_range(a.pool->length, parts, part);
-    vectorised([&] {
-      for (Index tile = range.begin; tile < range.end; tile += std::min(kTile, range.end - tile)) {
-        const Index end = tile + std::min(kTile, range.end - tile);
-        for (int k = 0; k < a.count(); ++k) {
-          const double* column = a[k];
-          double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(16)
-          for (Index i = tile; i < end; ++i) sum += column[i] * y[i];
-          sums[part * stride + k] += sum;
-        }
-      }
-    });
-  });
-  std::fill_n(dots, a.count(), 0.0);
-  for (int part = 0; part < parts; ++part) {
-    for (int k = 0; k < a.count(); ++k) dots[k] += sums[part * stride + k];
-  }
-}
-
-double add_columns(const Columns& a, const double* weights, double beta, double* y) {
-  const auto add_part = [&](Range range) {
-    double squares = 0;
-    for (Index tile = range.begin; tile < range.end; tile += std::min(kTile, range.end - tile)) {
-      const Index end = tile + std::min(kTile, range.end - tile);
-      for (Index i = tile; beta != 1 && i < end; ++i) y[i] = beta == 0 ? 0 : beta * y[i];
-      for (int k = 0; k < a.count(); ++k) {
-        const double* column = a[k];
-        const double weight = weights[k];
-#pragma omp simd
-        for (Index i = tile; i < end; ++i) y[i] += weight * column[i];
-      }
-#pragma omp simd reduction(+ : squares)
-      for (Index i = tile; i < end; ++i) squares += y[i] * y[i];
-    }
-    return squares;
-  };
-  return parallel_sum(
-      a.pool->length, [&](Range range) { return vectorised([&] { return add_part(range); }); },
-      kVectorGrain);
-}
-
 bool flexible_gmres(const KrylovTask& task) {
-  BelosTask belos(task, 2 * task.restart + 3);
+  BelosTask belos(task, 3 * kVectorsPerGmresStep, 2 * task.restart + 3);
   GramSchmidt orthogonaliser;
   belos.parameters.set("Num Blocks", task.restart);
   Belos::BlockFGmresIter<double, Columns, Operator> iteration(
@@ -211,7 +167,7 @@ bool flexible_gmres(const KrylovTask& task) {
 }
 
 bool bicgstab(const KrylovTask& task) {
-  BelosTask belos(task, 8);
+  BelosTask belos(task, 8, 8);
   Belos::BiCGStabIter<double, Columns, Operator> iteration(
       rcpFromRef(belos.problem), rcpFromRef(belos.output), rcpFromRef(belos.test),
       belos.parameters);
@@ -223,7 +179,7 @@ bool bicgstab(const KrylovTask& task) {
 }
 
 bool richardson(const KrylovTask& task) {
-  BelosTask belos(task, 4);
+  BelosTask belos(task, 4, 4);
   Belos::FixedPointIter<double, Columns, Operator> iteration(
       rcpFromRef(belos.problem), rcpFromRef(belos.output), rcpFromRef(belos.test),
       belos.parameters);

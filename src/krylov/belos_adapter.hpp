@@ -10,54 +10,97 @@
 #include <BelosTypes.hpp>
 #include <Teuchos_SerialDenseMatrix.hpp>
 
+#include "linalg/fused_vector_ops.hpp"
 #include "linalg/operator.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
 
-// Belos clones vectors while it iterates, when a rank must not fail alone. They come from here,
-// allocated beforehand; pages that are never used cost nothing.
+// The vectors that Belos clones. It does so while it iterates, when a rank must not fail alone, so
+// they are allocated beforehand. GMRES clones both of its bases whole, but mostly uses only their
+// first few columns: a column therefore takes its vector when it is first used.
 class VectorPool {
  public:
-  VectorPool(const Comm& comm, Index length, int count) : comm(comm), length(length) {
-    // The padding keeps equal entries of all vectors out of one cache set.
-    for (int k = 0; k < count; ++k) storage_.emplace_back(Size(length) + 8);
-    // The first arrays get pages that are already touched. GMRES takes two whole bases and then its
-    // update, but most often uses only the start of each basis: so hand out 1 3 5 ... 2 4 6 ... 0.
-    free_.push_back(storage_[0].data());
-    for (const int parity : {0, 1}) {
-      for (int k = count - 1; k > 0; --k) {
-        if (k % 2 == parity) free_.push_back(storage_[k].data());
-      }
-    }
+  // `most` is the number that it may grow to.
+  VectorPool(const Comm& comm, Index length, int count, int most)
+      : comm(comm), length(length), most_(most) {
+    storage_.reserve(most);
+    free_.reserve(most);
+    grow(count);
   }
-  std::shared_ptr<double> take() {
+  double* take() {
     if (free_.empty()) fail(CAPROCK_ERROR_INTERNAL, "Belos asked for more vectors than planned");
-    double* column = free_.back();
+    double* vector = free_.back();
     free_.pop_back();
-    return {column, [this](double* returned) { free_.push_back(returned); }};
+    return vector;
+  }
+  void give_back(double* vector) { free_.push_back(vector); }
+  // Whether all ranks have, or could allocate, `count` free vectors. Collective.
+  bool ensure_free(int count) {
+    if (free_.size() >= Size(count) || storage_.size() == most_) return true;
+    bool grown = true;
+    try {
+      grow(2 * count);  // more than is needed, since each growth costs a reduction
+    } catch (const std::exception&) {
+      grown = false;
+    }
+    return comm.all(grown);
   }
 
   const Comm& comm;
   const Index length;
 
  private:
+  void grow(int count) {
+    for (int k = 0; k < count && storage_.size() < most_; ++k) {
+      // The padding keeps equal entries of all vectors out of one cache set.
+      free_.insert(free_.begin(), storage_.emplace_back(Size(length) + 8).data());
+    }
+  }
+
+  Size most_;
   std::vector<Array<double>> storage_;
-  std::vector<double*> free_;
+  std::vector<double*> free_;  // taken from the back, where the pages are warm
 };
 
+// One vector of a multivector: the caller's own, or one from the pool.
+class Column {
+ public:
+  explicit Column(VectorPool& pool) : pool_(&pool) {}
+  explicit Column(double* borrowed) : data_(borrowed) {}
+  ~Column() {
+    if (pool_ != nullptr && data_ != nullptr) pool_->give_back(data_);
+  }
+  Column(const Column&) = delete;
+  Column& operator=(const Column&) = delete;
+  double* data() { return data_ == nullptr && pool_ != nullptr ? data_ = pool_->take() : data_; }
+
+ private:
+  VectorPool* pool_ = nullptr;
+  double* data_ = nullptr;
+};
+
+// Belos's multivector. Views share their columns.
 struct Columns {
   VectorPool* pool;
-  std::vector<std::shared_ptr<double>> columns;
+  std::vector<std::shared_ptr<Column>> columns;
 
   int count() const { return static_cast<int>(columns.size()); }
-  double* operator[](int k) const { return columns[k].get(); }
+  double* operator[](int k) const { return columns[k]->data(); }
+  // dots[k] = this rank's share of column k . y
+  void local_dots(const double* y, double* dots) const {
+    local_multi_dot(pool->length, count(), addresses().data(), y, dots);
+  }
+  // y = beta y + the sum of weights[k] times column k; returns this rank's share of y . y
+  double add_to(const double* weights, double beta, double* y) const {
+    return multi_axpby(pool->length, count(), weights, addresses().data(), beta, y);
+  }
+  std::vector<const double*> addresses() const {
+    std::vector<const double*> all(count());
+    for (int k = 0; k < count(); ++k) all[k] = (*this)[k];
+    return all;
+  }
 };
-
-// dots[k] = this rank's share of a[k] . y
-void local_dots(const Columns& a, const double* y, double* dots);
-// y = beta y + sum of weights[k] a[k]; returns this rank's share of y . y
-double add_columns(const Columns& a, const double* weights, double beta, double* y);
 
 }  // namespace caprock
 
@@ -71,7 +114,9 @@ class MultiVecTraits<double, caprock::Columns> {
  public:
   static Teuchos::RCP<MV> Clone(const MV& mv, int count) {
     auto clone = Teuchos::rcp(new MV{mv.pool, {}});
-    for (int k = 0; k < count; ++k) clone->columns.push_back(mv.pool->take());
+    for (int k = 0; k < count; ++k) {
+      clone->columns.push_back(std::make_shared<caprock::Column>(*mv.pool));
+    }
     return clone;
   }
   static Teuchos::RCP<MV> CloneCopy(const MV& mv) {
@@ -98,7 +143,7 @@ class MultiVecTraits<double, caprock::Columns> {
     std::vector<double> weights(a.count());
     for (int j = 0; j < mv.count(); ++j) {
       for (int k = 0; k < a.count(); ++k) weights[k] = alpha * b(k, j);
-      caprock::add_columns(a, weights.data(), beta, mv[j]);
+      a.add_to(weights.data(), beta, mv[j]);
     }
   }
   static void MvAddMv(double alpha, const MV& a, double beta, const MV& b, MV& mv) {
@@ -115,7 +160,7 @@ class MultiVecTraits<double, caprock::Columns> {
   }
   static void MvTransMv(double alpha, const MV& a, const MV& mv, Dense& b) {
     for (int j = 0; j < mv.count(); ++j) {
-      caprock::local_dots(a, mv[j], b[j]);
+      a.local_dots(mv[j], b[j]);
       a.pool->comm.reduce(b[j], a.count(), caprock::Comm::Op::sum);
     }
     b.scale(alpha);

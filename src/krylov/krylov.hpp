@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "base/comm.hpp"
+#include "linalg/condensed.hpp"
 #include "linalg/operator.hpp"
 
 namespace caprock {
@@ -22,10 +23,10 @@ class Monitor {
 
 struct KrylovTask {
   const Comm& comm;
-  Index size;
+  Index size;  // of the vectors on this rank
   const Operator& a;
   const Operator& preconditioner;
-  double* r;  // b - A x on entry; spoilt on return
+  double* r;  // b - A x on entry; overwritten
   double* x;
   Monitor& monitor;
   int restart;
@@ -34,7 +35,11 @@ struct KrylovTask {
 
 // Each returns false if its recurrence broke down.
 bool conjugate_gradients(const KrylovTask& task);
-// From Belos. GMRES returns after `restart` iterations.
+// CG on the interface of `system`, in place of the task's preconditioner. Each iteration adds one
+// to `applications`.
+bool interface_conjugate_gradients(const KrylovTask& task, const Condensed& system,
+                                   Gid& applications);
+// From Belos. GMRES returns after `restart` iterations, or sooner if its basis finds no memory.
 bool flexible_gmres(const KrylovTask& task);
 bool bicgstab(const KrylovTask& task);
 bool richardson(const KrylovTask& task);
@@ -44,12 +49,13 @@ struct KrylovMethod {
   bool (*run)(const KrylovTask&);
   // Iterations without a new least residual before it is started afresh; 0 for never. CG lowers the
   // error even while its residual stands still, and GMRES restarts anyway.
-  int patience;
-  int vector_passes;  // in one application of the preconditioner, for counted work
+  int stall_limit;
+  int vector_passes;        // for each application of the preconditioner, in the cost model
+  bool normalises = false;  // the preconditioner gets vectors of length 1, and not residuals
 };
 
 inline constexpr KrylovMethod kCg{"cg", conjugate_gradients, 0, 12};
-inline constexpr KrylovMethod kGmres{"gmres", flexible_gmres, 0, 20};
+inline constexpr KrylovMethod kGmres{"gmres", flexible_gmres, 0, 20, true};
 inline constexpr KrylovMethod kBicgstab{"bicgstab", bicgstab, 200, 16};
 inline constexpr KrylovMethod kRichardson{"richardson", richardson, 30, 12};
 

@@ -9,7 +9,11 @@ namespace caprock {
 StoppingRule::StoppingRule(const Options& options, const double* weights)
     : tolerance(options.real("tolerance")),
       absolute_tolerance(options.real("absolute_tolerance")),
+      reduction_tolerance(options.real("reduction_tolerance")),
       change_tolerance(options.real("change_tolerance")),
+      change_rule(options.is("change_rule", "and")  ? ChangeRule::both
+                  : options.is("change_rule", "or") ? ChangeRule::either
+                                                    : ChangeRule::unless_reduced),
       max_norm(options.is("norm", "max")),
       weights(weights),
       max_iterations(options.integer("max_iterations")),

@@ -1,11 +1,15 @@
-// When an iterate is good enough:  |W (b - A x)| <= max(tolerance |W b|, absolute_tolerance),
-// and, if asked, no entry of x has moved by more than change_tolerance in the last iteration.
+// When an iterate is good enough. The residual test is
+//   |W (b - A x)| <= max(tolerance |W b|, absolute_tolerance, reduction_tolerance |W (b - A x_0)|),
+// and the change test, if asked for, is that x is within change_tolerance of the solution by the
+// estimate of error_estimate.hpp. change_rule joins the two.
 #pragma once
 
 #include "base/comm.hpp"
 #include "base/options.hpp"
 
 namespace caprock {
+
+enum class ChangeRule { both, either, unless_reduced };
 
 struct StoppingRule {
   // `weights` is W, one for each unknown, or nullptr; NaN counts as 1.
@@ -20,7 +24,9 @@ struct StoppingRule {
 
   double tolerance;
   double absolute_tolerance;
+  double reduction_tolerance;
   double change_tolerance;
+  ChangeRule change_rule;
   bool max_norm;
   const double* weights;
   Gid max_iterations;

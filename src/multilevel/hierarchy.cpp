@@ -46,7 +46,16 @@ class Hierarchy final : public Preconditioner {
   }
 
   void refresh(Refresh depth) override {
-    if (depth == Refresh::all) scale_ = choose_scaling(problem_).scale;
+    const CycleScaling now = choose_scaling(problem_);
+    if (std::is_same_v<Real, float> && !now.single) {
+      fail(CAPROCK_ERROR_SETUP, "the matrix's range has outgrown single precision");
+    }
+    // The coarse levels keep their scale, unless the values have left it far behind.
+    constexpr int kLargestShift = 4;
+    if (now.scale / scale_ < 0 || std::abs(std::ilogb(now.scale / scale_)) > kLargestShift) {
+      depth = Refresh::all;
+    }
+    if (depth == Refresh::all) scale_ = now.scale;
     levels_->refresh(depth, scale_);
     if (depth == Refresh::all || last_ == 0) factorise_coarsest();
   }

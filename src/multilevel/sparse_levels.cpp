@@ -1,5 +1,6 @@
 #include "multilevel/sparse_levels.hpp"
 
+#include "base/cost_model.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vector_ops.hpp"
 #include "multilevel/transfer_operator.hpp"
@@ -184,9 +185,11 @@ class SparseLevels final : public Levels<Real> {
       const Work smoothing = level.smoother->work();
       const Work coarsening = coarsening_->work(l);
       const double terms = level.entry_count * p.entries() / std::max(p.rows(), 1);
-      level.own_work = {coarsening.setup + smoothing.setup + 150 * terms,
-                        coarsening.refresh_all + smoothing.setup + 100 * terms, smoothing.setup,
-                        smoothing.apply + 12.0 * (p.entries() + (r ? *r : p).entries())};
+      level.own_work = {
+          coarsening.setup + smoothing.setup + cost::kGalerkinSetupPerTerm * terms,
+          coarsening.refresh_all + smoothing.setup + cost::kGalerkinRefreshPerTerm * terms,
+          smoothing.setup,
+          smoothing.apply + cost::kCsrEntry * (p.entries() + (r ? *r : p).entries())};
     }
   }
 

@@ -1,5 +1,6 @@
 #include "solver/callbacks.hpp"
 
+#include "base/cost_model.hpp"
 #include "base/floating_point.hpp"
 #include "linalg/vector_ops.hpp"
 #include "solver/factory.hpp"
@@ -39,7 +40,9 @@ class HostMethod final : public Preconditioner {
   void refresh(Refresh /*depth*/) override {}
   bool symmetric() const override { return false; }
   // Unknown, so that of a product with the matrix.
-  Work work() const override { return {0, 0, 0, 12.0 * static_cast<double>(a_.value_count())}; }
+  Work work() const override {
+    return {0, 0, 0, cost::kCsrEntry * static_cast<double>(a_.value_count())};
+  }
 
  private:
   void require_function() const {
@@ -67,11 +70,12 @@ std::unique_ptr<Preconditioner> HostFactory::make(const std::string& name,
 }
 
 HostMonitor::HostMonitor(const Callback<caprock_monitor_fn>& callback, const WorkingSystem& system,
-                         bool vectors, double factor)
+                         bool vectors, const ReducedRhs& rhs)
     : callback_(callback),
       system_(system),
       vectors_(vectors && callback.on_any_rank),
-      factor_(factor),
+      rhs_(rhs),
+      restored_(vectors_ ? system.matrix().unknowns() : 0),
       x_(vectors_ ? system.host_vector_size() : 0, 0.0),
       r_(x_.size(), 0.0) {}
 
@@ -81,8 +85,10 @@ Stop HostMonitor::ask(Gid iteration, double residual, const double* x, const dou
   int answer = CAPROCK_ACCEPT;
   if (vectors_) {
     comm.together([&] {
-      system_.store(x, x_.data(), 1 / factor_);
-      system_.store(r, r_.data(), 1 / factor_);
+      std::copy_n(x, restored_.size(), restored_.data());
+      rhs_.restore(restored_.data());
+      system_.store(restored_.data(), x_.data());
+      system_.store(r, r_.data(), 1 / rhs_.factor());
     });
   }
   if (callback_.function != nullptr) {

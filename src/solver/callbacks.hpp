@@ -2,9 +2,9 @@
 // state, and a failure on one rank is thrown on all.
 #pragma once
 
-#include "krylov/progress.hpp"
+#include "krylov/driver.hpp"
 #include "linalg/preconditioner.hpp"
-#include "solver/working_system.hpp"
+#include "solver/reduced_rhs.hpp"
 
 namespace caprock {
 
@@ -30,9 +30,9 @@ class HostFactory final : public Factory {
 
 class HostMonitor {
  public:
-  // The solve's vectors are `factor` times the host's.
+  // The solve's vectors are those of `rhs`, which is borrowed.
   HostMonitor(const Callback<caprock_monitor_fn>& callback, const WorkingSystem& system,
-              bool vectors, double factor);
+              bool vectors, const ReducedRhs& rhs);
   bool wants_vectors() const { return vectors_; }
   // Any rank can cancel; all that have a monitor must accept.
   Stop ask(Gid iteration, double residual, const double* x, const double* r);
@@ -41,8 +41,9 @@ class HostMonitor {
   Callback<caprock_monitor_fn> callback_;
   const WorkingSystem& system_;
   bool vectors_;
-  double factor_;
-  Array<double> x_, r_;
+  const ReducedRhs& rhs_;
+  Array<double> restored_;
+  Array<double> x_, r_;  // in the host's layout
 };
 
 }  // namespace caprock

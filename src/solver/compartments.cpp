@@ -6,23 +6,10 @@
 
 #include "graph/components.hpp"
 #include "linalg/vector_ops.hpp"
+#include "solver/seal_test.hpp"
 
 namespace caprock {
 namespace {
-
-struct Sum {
-  double value = 0;
-  double size = 0;
-  void add(double term) {
-    value += term;
-    size += std::abs(term);
-  }
-  void operator+=(const Sum& other) {
-    value += other.value;
-    size += other.size;
-  }
-  bool vanishes() const { return std::abs(value) <= 1e-14 * size; }
-};
 
 Array<Gid> distinct(const Array<Gid>& ids) {
   Array<Gid> copy = ids.copy();
@@ -36,7 +23,7 @@ constexpr auto kLargest = [](double& largest, double other) { largest = std::max
 }  // namespace
 
 template <class T, class Merge>
-void Compartments::share(Array<T>& values, int width, T neutral, const Merge& merge) const {
+void Compartments::all_reduce(Array<T>& values, int width, T neutral, const Merge& merge) const {
   Array<T> at_owner(piece_of_.size() * width);
   for (const Index row : labels_.sent_rows()) {
     std::fill_n(&at_owner[Size(row) * width], width, neutral);
@@ -45,9 +32,10 @@ void Compartments::share(Array<T>& values, int width, T neutral, const Merge& me
   labels_.fetch(at_owner.data(), values.data(), width);
 }
 
-std::optional<Compartments> Compartments::find(const Matrix& a) {
+std::optional<Compartments> Compartments::find(const Matrix& a, double tolerance) {
   Components components = connected_components(a);
   Compartments found(a, std::move(components.piece_of), components.label);
+  found.tolerance_ = tolerance;
   found.classify(a);
   const bool any = std::any_of(found.pieces_.begin(), found.pieces_.end(),
                                [](const Piece& piece) { return piece.sealed(); });
@@ -66,27 +54,27 @@ Compartments::Compartments(const Matrix& a, Array<Index> piece_of, const Array<G
 void Compartments::classify(const Matrix& a) {
   const int b = block_size_;
   Array<std::uint32_t> masks(2 * Size(labels_.size()), ~0U >> (32 - b));
-  Array<Sum> column_sums(Size(a.local_columns()) * b);
+  Array<RoundedSum> column_sums(Size(a.local_columns()) * b);
   // One row of the blocks at a time, to keep the sums' memory that of a vector.
   for (int e = 0; e < b; ++e) {
     column_sums.fill({});
     for (Index i = 0; i < a.rows(); ++i) {
       for (int c = 0; c < b; ++c) {
-        Sum row_sum;
+        RoundedSum row_sum;
         for (Size k = a.start()[i]; k < Size(a.start()[i + 1]); ++k) {
           const double value = a.value()[(k * b + e) * b + c];
           row_sum.add(value);
           column_sums[Size(a.column()[k]) * b + c].add(value);
         }
-        if (!row_sum.vanishes()) masks[2 * Size(label_of(i))] &= ~(1U << c);
+        if (!row_sum.vanishes(tolerance_)) masks[2 * Size(label_of(i))] &= ~(1U << c);
       }
     }
     a.halo().add_back(column_sums.data() + a.unknowns(), column_sums.data(), b);
     for (Index j = 0; j < a.unknowns(); ++j) {
-      if (!column_sums[j].vanishes()) masks[2 * Size(label_of(j / b)) + 1] &= ~(1U << e);
+      if (!column_sums[j].vanishes(tolerance_)) masks[2 * Size(label_of(j / b)) + 1] &= ~(1U << e);
     }
   }
-  share(masks, 2, ~0U, [](std::uint32_t& all, std::uint32_t one) { all &= one; });
+  all_reduce(masks, 2, ~0U, [](std::uint32_t& all, std::uint32_t one) { all &= one; });
   for (Piece& piece : pieces_) {
     piece.floating_unknowns = masks[2 * Size(piece.label)];
     piece.summing_equations = masks[2 * Size(piece.label) + 1];
@@ -104,12 +92,12 @@ void Compartments::choose_anchors(const Matrix& a) {
   };
   Array<double> strongest(labels_.size(), 0.0);
   for (Index i = 0; i < a.rows(); ++i) kLargest(strongest[label_of(i)], strength(i));
-  share(strongest, 1, 0.0, kLargest);
+  all_reduce(strongest, 1, 0.0, kLargest);
   Array<Gid> anchor(labels_.size(), -1);
   for (Index i = 0; i < a.rows(); ++i) {
     if (strength(i) == strongest[label_of(i)]) anchor[label_of(i)] = a.global_column(i);
   }
-  share(anchor, 1, Gid{-1}, [](Gid& last, Gid other) { last = std::max(last, other); });
+  all_reduce(anchor, 1, Gid{-1}, [](Gid& last, Gid other) { last = std::max(last, other); });
   for (Index i = 0; i < a.rows(); ++i) {
     Piece& piece = pieces_[piece_of_[i]];
     if (!piece.sealed() || anchor[piece.label] != a.global_column(i)) continue;
@@ -129,17 +117,22 @@ void Compartments::ground(Matrix& copy) const {
   const double largest = comm.max(local_max_abs(values, blocks.data()));
   const double trace = comm.sum(sum_over(values, [d = blocks.data()](Index i) { return d[i]; }));
   const double typical = largest > 0 ? std::copysign(largest, trace) : 1;
+  // A weak tie, since a strong one draws a cone that coarse grids cannot follow. It still has to
+  // outweigh the rounding of all the rows' sums.
+  const auto rows = static_cast<double>(copy.row_layout().global_size());
+  const double leak = std::clamp(rows * tolerance_, 0x1p-10, 1.0);
   for (const Piece& piece : pieces_) {
     if (piece.anchor < 0) continue;
     double* block = copy.value() + Size(copy.find(piece.anchor, piece.anchor)) * b * b;
-    // Doubles the block's column for a floating unknown, or else its row for a summing equation.
+    // Grows the block's column for a floating unknown, or else its row for a summing equation.
     const bool columns = piece.floating_unknowns != 0;
     const std::uint32_t mask = columns ? piece.floating_unknowns : piece.summing_equations;
     for (int c = 0; c < b; ++c) {
       if ((mask >> c & 1) == 0) continue;
       bool empty = true;
-      for (int k = 0; k < b; ++k)
-        empty = (block[columns ? k * b + c : c * b + k] *= 2) == 0 && empty;
+      for (int k = 0; k < b; ++k) {
+        empty = (block[columns ? k * b + c : c * b + k] *= 1 + leak) == 0 && empty;
+      }
       if (empty) block[c * b + c] = typical;
     }
   }
@@ -157,7 +150,7 @@ void Compartments::remove_means(double* v, std::uint32_t Piece::*mask) const {
       for (int c = 0; c < b; ++c) sum[c] += v[i * b + c];
       sum[b] += 1;
     }
-    share(sums, width, 0.0, kAdd);
+    all_reduce(sums, width, 0.0, kAdd);
     for (Size i = 0; i < piece_of_.size(); ++i) {
       const double* sum = &sums[Size(label_of(i)) * width];
       for (int c = 0; c < b; ++c) {
@@ -167,12 +160,12 @@ void Compartments::remove_means(double* v, std::uint32_t Piece::*mask) const {
   }
 }
 
-Index Compartments::heaviest(const double* v) const {
+Index Compartments::worst_compartment(const double* v) const {
   Array<double> squares(labels_.size(), 0.0);
   for (Size i = 0; i < piece_of_.size() * block_size_; ++i) {
     squares[label_of(i / block_size_)] += v[i] * v[i];
   }
-  share(squares, 1, 0.0, kAdd);
+  all_reduce(squares, 1, 0.0, kAdd);
   Index row = -1;
   double most = -1;
   for (const Piece& piece : pieces_) {

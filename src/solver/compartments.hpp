@@ -11,22 +11,25 @@ namespace caprock {
 // Every call is collective.
 class Compartments {
  public:
-  // Nothing if `a` has no sealed compartment. It costs a few products with `a`.
-  static std::optional<Compartments> find(const Matrix& a);
+  // Nothing if `a` has no sealed compartment. It costs a few products with `a`. A sum of
+  // entries counts as zero below `tolerance` times their sizes.
+  static std::optional<Compartments> find(const Matrix& a, double tolerance);
 
   Gid count() const { return count_; }
-  // Whether each one's equations sum to zero, so that balance() tells what has a solution.
+  double tolerance() const { return tolerance_; }
+  // Whether each one's equations sum to zero, so that project_onto_range() tells what has a
+  // solution.
   bool conservative() const { return conservative_; }
 
   // Ties one cell of each compartment down, in a copy of the matrix. That makes it regular, and
   // its solution solves the singular system too if that has one.
   void ground(Matrix& copy) const;
   // Takes out of b its mean over each compartment whose equations sum to zero.
-  void balance(double* b) const { remove_means(b, &Piece::summing_equations); }
+  void project_onto_range(double* b) const { remove_means(b, &Piece::summing_equations); }
   // Takes out of x the constants that the matrix does not see.
-  void level(double* x) const { remove_means(x, &Piece::floating_unknowns); }
+  void remove_null_space(double* x) const { remove_means(x, &Piece::floating_unknowns); }
   // The owned row that stands for the compartment with the largest part of v, or -1 on other ranks.
-  Index heaviest(const double* v) const;
+  Index worst_compartment(const double* v) const;
 
  private:
   // The rows of a compartment that are joined within this rank. The masks have a bit for each
@@ -46,12 +49,13 @@ class Compartments {
   Index label_of(Index row) const { return pieces_[piece_of_[row]].label; }
   // Merges `width` values for each label over all ranks, and gives each rank the result.
   template <class T, class Merge>
-  void share(Array<T>& values, int width, T neutral, const Merge& merge) const;
+  void all_reduce(Array<T>& values, int width, T neutral, const Merge& merge) const;
 
   int block_size_;
   Array<Index> piece_of_;
   Array<Piece> pieces_;
   Halo labels_;  // a compartment's label is its lowest row
+  double tolerance_ = 0;
   Gid count_ = 0;
   bool conservative_ = true;
 };

@@ -1,7 +1,5 @@
 #include "solver/diagnosis.hpp"
 
-#include <cfloat>
-
 namespace caprock {
 namespace {
 
@@ -34,28 +32,26 @@ Ending ending(Stop stop) {
 int status_of(Stop stop) { return ending(stop).status; }
 const char* verb_for(Stop stop) { return ending(stop).verb; }
 
-double rounding_level(const Matrix& a, const StoppingRule& rule, const double* x) {
-  const int b = a.block_size();
-  const Array<double> ghosts = a.halo().fetched(x, b);
-  Array<double> terms(a.unknowns(), 0.0);  // |A| |x|
-  for (Index i = 0; i < a.rows(); ++i) {
-    for (Size k = a.start()[i]; k < Size(a.start()[i + 1]); ++k) {
-      const Index j = a.column()[k];
-      const double* xj = j < a.rows() ? x + Size(j) * b : &ghosts[Size(j - a.rows()) * b];
-      for (int e = 0; e < b * b; ++e) {
-        terms[Size(i) * b + e / b] += std::abs(a.value()[k * b * b + e] * xj[e % b]);
-      }
-    }
+void explain(const Shortfall& shortfall, Outcome& outcome) {
+  const std::string left = text("the relative residual is ", outcome.residual, " after ",
+                                outcome.iterations, " iterations");
+  if (shortfall.stop != Stop::cancelled && !shortfall.unbalanced_cell.empty()) {
+    outcome.status = CAPROCK_INCONSISTENT;
+    outcome.at_rounding = false;
+    outcome.why = text("there is no solution: the sources do not balance in the sealed ",
+                       "compartment that holds ", shortfall.unbalanced_cell, "; ", left);
+  } else if (shortfall.unsolvable) {
+    outcome.status = CAPROCK_INCONSISTENT;
+    outcome.why = text("there is no solution: the matrix is singular to working precision, and ",
+                       outcome.largest_residual.place, " is furthest from being met; ", left);
+  } else if (shortfall.stop == Stop::rounding) {
+    outcome.why = text("the tolerance is below what rounding allows for this system: ", left);
+  } else if (shortfall.single_pass && shortfall.stop == Stop::limit) {
+    outcome.why = text("one application leaves a relative residual of ", outcome.residual);
+  } else {
+    outcome.why = text(outcome.krylov, " with ", shortfall.method, " ", verb_for(shortfall.stop),
+                       ": ", left, shortfall.story.empty() ? "" : text(" (", shortfall.story, ")"));
   }
-  return 4 * DBL_EPSILON * rule.norm(a.comm(), a.unknowns(), terms.data());
-}
-
-Index row_of_largest(const Matrix& a, const double* v) {
-  const double* end = v + a.unknowns();
-  const double* at =
-      std::max_element(v, end, [](double x, double y) { return std::abs(x) < std::abs(y); });
-  const double own = at == end ? -1 : std::abs(*at);
-  return own == a.comm().max(own) && at != end ? static_cast<Index>(at - v) / a.block_size() : -1;
 }
 
 }  // namespace caprock

@@ -1,5 +1,7 @@
 #include "solver/results.hpp"
 
+#include <cmath>
+
 namespace caprock {
 namespace {
 
@@ -9,11 +11,21 @@ void replace(Map& all, const Map& old, const Map& fresh) {
   for (const auto& [name, value] : fresh) all[name] = value;
 }
 
+void keep_larger(LargestEntry& kept, const LargestEntry& other) {
+  if (std::abs(other.value) >= std::abs(kept.value)) kept = other;
+}
+
+void publish(Report& report, const std::string& name, const LargestEntry& entry) {
+  report.numbers[name] = entry.value;
+  report.numbers[name + "_row"] = static_cast<double>(entry.row);
+  report.texts[name + "_place"] = entry.place;
+}
+
 }  // namespace
 
 Results::Results() {
   for (const char* name : {"setup_seconds", "rebuilds", "refreshes", "symmetric", "compartments",
-                           "threads", "peak_memory"}) {
+                           "fixed_rows", "threads", "peak_memory"}) {
     report_.numbers[name] = 0;
   }
   for (const char* name : {"preconditioner", "krylov", "reuse", "fallback", "redistribution"}) {
@@ -46,13 +58,20 @@ void Results::record(const std::vector<Outcome>& outcomes, double seconds, const
     all.applications += one.applications;
     all.residual = std::max(all.residual, one.residual);
     all.absolute_residual = std::max(all.absolute_residual, one.absolute_residual);
+    all.at_rounding = all.at_rounding || one.at_rounding;
+    keep_larger(all.largest_residual, one.largest_residual);
+    keep_larger(all.largest_change, one.largest_change);
     statuses.push_back(one.status);
     iterations.push_back(static_cast<double>(one.iterations));
     residuals.push_back(one.residual);
     report_.texts["krylov"] = one.krylov;
   }
   report_.lists["residual_history"] = outcomes.empty() ? all.history : outcomes.back().history;
+  report_.lists["method_changes"] = (outcomes.empty() ? all : outcomes.back()).method_changes;
+  publish(report_, "largest_residual", all.largest_residual);
+  publish(report_, "largest_change", all.largest_change);
   auto& numbers = report_.numbers;
+  numbers["at_rounding"] = all.at_rounding ? 1 : 0;
   numbers["status"] = all.status;
   numbers["iterations"] = static_cast<double>(all.iterations);
   numbers["preconditioner_applications"] = static_cast<double>(all.applications);

@@ -5,6 +5,7 @@
 
 #include "base/comm.hpp"
 #include "base/report.hpp"
+#include "solver/working_system.hpp"
 
 namespace caprock {
 
@@ -31,7 +32,10 @@ struct Outcome {
   Gid applications = 0;
   double residual = 0;
   double absolute_residual = 0;
+  bool at_rounding = false;
+  LargestEntry largest_residual, largest_change;
   std::vector<double> history;
+  std::vector<double> method_changes;  // the iterations after which they came
 };
 
 class Results {

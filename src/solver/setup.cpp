@@ -1,83 +1,133 @@
 #include "solver/setup.hpp"
 
+#include "base/assert.hpp"
 #include "linalg/symmetry.hpp"
 #include "solver/rescaling.hpp"
 
 namespace caprock {
 
-Setup::Setup(const SetupContext& context, bool transposed)
+Setup::Setup(const SetupContext& context, Form form)
     : context_(context),
-      transposed_(transposed),
-      ladder_(context.options, matrix(), context.system.topology()) {}
+      system_(context.system, form),
+      chain_(context.options, system_.matrix(), context.system.topology()) {}
 
-void Setup::prepare() {
-  if (method_ && values_ == context_.system.values_version() &&
-      bool(grounded_) == bool(compartments_)) {
-    return;
-  }
-  context_.results.restart_setup_clock();
-  try {
-    const Stopwatch timing = context_.results.time_setup();
-    Reuse reuse = Reuse::rebuilt;
-    matrix().comm().together([&] { reuse = choose_reuse(); });
-    if (reuse != Reuse::rebuilt && try_refresh(reuse)) return;
-  } catch (...) {
-    method_.reset();
-    throw;
-  }
-  rebuild();
+void Setup::apply(const double* r, double* z) const {
+  method_->apply(r, z);
+  system_.fixed_rows().zero_unknowns(z);
 }
 
-Reuse Setup::choose_reuse() {
-  const bool same_matrix = follow_compartments();
-  if (!method_) ladder_.start_over();
-  if (ladder_.on_new_values() || !method_ || !same_matrix) return Reuse::rebuilt;
-  const std::string asked = context_.options.word("reuse");
-  if (asked == "never") return Reuse::rebuilt;
-  // No iteration makes up for stale values in a single application.
-  const bool refresh = asked == "refresh" || context_.options.is("krylov", "none");
-  const Reuse reuse = asked == "keep" ? Reuse::kept
-                      : refresh       ? Reuse::refreshed
-                                      : policy_.choose(regular_matrix());
+const Condensed* Setup::interface() const {
+  return last_ == Reuse::kept ? nullptr : dynamic_cast<const Condensed*>(method_.get());
+}
+
+void Setup::prepare(Use use) {
+  const Comm& comm = system_.matrix().comm();
+  const bool new_values = !method_ || values_ != context_.system.values_version();
+  const bool unfit = use == Use::application && !fit_for_application_;
+  if (new_values || unfit || chain_.moved()) {
+    if (new_values) context_.results.restart_setup_clock();
+    std::optional<Reuse> reuse;
+    try {
+      const Stopwatch timing = context_.results.time_setup();
+      comm.together([&] { reuse = choose_reuse(use, new_values); });
+      if (reuse && reuse != Reuse::rebuilt && try_refresh(*reuse)) reuse.reset();
+    } catch (...) {
+      method_.reset();
+      throw;
+    }
+    if (reuse) rebuild();
+  }
+  if (use != Use::application) return;
+  fit_for_application_ = true;
+  if (context_.options.is("reuse", "auto")) take_snapshot();
+}
+
+// Of the values that the method was built for, while they are still there.
+void Setup::take_snapshot() {
+  if (!fresh() || snapshot_) return;
+  std::optional<CouplingSnapshot> taken;
+  system_.matrix().comm().together([&] { taken.emplace(system_.regular_matrix()); });
+  snapshot_ = std::move(taken);
+}
+
+// Nothing if the setup is good as it is.
+std::optional<Reuse> Setup::choose_reuse(Use use, bool new_values) {
+  using Change = ReducedSystem::Change;
+  const Change change = new_values ? system_.update(context_.options) : Change::values;
+  if (new_values) fit_for_application_ = scaling_searched_ = false;
+  bool other_method = !method_ || change == Change::matrix;
+  if (!chain_.moved()) retry_interval_ = updates_until_retry_ = 0;
+  if (chain_.moved() && !may_inherit_chain(new_values)) {
+    other_method = other_method || !chain_.at_first();
+    chain_.restart();
+  }
+  if (other_method) return Reuse::rebuilt;
+  if (new_values) return reuse_for_new_values(use, change == Change::structure);
+  if (use == Use::iteration || fresh() || fit_for_application_) return std::nullopt;
+  // These values were followed only as far as an iteration of ours needs.
+  const Reuse needed = reuse_for_new_values(use, false);
+  return needed > last_ ? std::optional(needed) : std::nullopt;
+}
+
+// A fallback is kept only while it works, and only for values much like those that needed it. Even
+// then the first choice gets another chance, ever more seldom while it keeps failing.
+bool Setup::may_inherit_chain(bool new_values) {
+  if (!method_ || fell_short_ || chain_options() != chain_options_) return false;
+  if (!new_values) return true;
+  if (!snapshot_ || snapshot_->differs_from(system_.regular_matrix())) return false;
+  if (updates_until_retry_-- > 0) return true;
+  constexpr int kLongestInterval = 64;
+  updates_until_retry_ = retry_interval_ = std::min(2 * retry_interval_ + 1, kLongestInterval);
+  return false;
+}
+
+// The options that may change between solves, and that decide where the chain ends.
+std::string Setup::chain_options() const {
+  std::string all;
+  for (const char* name : {"krylov", "restart", "direct_memory", "max_iterations"}) {
+    all += context_.options.word(name) + " ";
+  }
+  return all;
+}
+
+Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
+  const Options& options = context_.options;
+  const Matrix& a = system_.regular_matrix();
+  Reuse reuse = Reuse::rebuilt;
+  if (options.is("reuse", "keep")) {
+    reuse = Reuse::kept;
+  } else if (options.is("reuse", "refresh")) {
+    reuse = Reuse::refreshed;
+  } else if (options.is("reuse", "auto") && !other_structure && !fell_short_) {
+    if (use == Use::iteration) {
+      reuse = policy_.choose(a);
+    } else if (snapshot_ && !snapshot_->differs_from(a)) {
+      reuse = Reuse::refreshed;
+    }
+  }
   // A method built for a symmetric matrix may store only half of it.
-  const bool lost_symmetry =
-      reuse != Reuse::rebuilt && symmetric_ && !is_symmetric(regular_matrix());
+  const bool lost_symmetry = reuse != Reuse::rebuilt && symmetric_ && !is_symmetric(a);
   return lost_symmetry ? Reuse::rebuilt : reuse;
 }
 
-// False if regular_matrix() is no longer the one that the method was built on.
-bool Setup::follow_compartments() {
-  if (!compartments_ && !grounded_) return true;
-  std::optional<Compartments> found = Compartments::find(matrix());
-  matrix().comm().checkpoint();
-  compartments_ = std::move(found);
-  searched_values_ = context_.system.values_version();
-  if (!compartments_ || !grounded_) return false;
-  std::copy_n(matrix().value(), matrix().value_count(), grounded_->value());
-  compartments_->ground(*grounded_);
-  return true;
-}
-
-bool Setup::discover_compartments() {
-  if (searched_values_ == context_.system.values_version()) return false;
-  std::optional<Compartments> found;
-  matrix().comm().together([&] { found = Compartments::find(matrix()); });
-  compartments_ = std::move(found);
-  searched_values_ = context_.system.values_version();
-  return compartments_.has_value();
+void Setup::conclude(bool fell_short) {
+  fell_short_ = fell_short;
+  if (fell_short || !method_ || !chain_.moved()) return;
+  chain_options_ = chain_options();
+  take_snapshot();
 }
 
 bool Setup::discover_scaling() {
-  if (scaling_ != Scaling::unknown || symmetric_ || ladder_.method() != "amg") return false;
+  if (std::exchange(scaling_searched_, true) || undo_scaling_) return false;
+  if (symmetric_ || chain_.method() != "amg") return false;
   bool needed = false;
-  matrix().comm().together([&] { needed = needs_rescaling(matrix()); });
-  scaling_ = needed ? Scaling::undone : Scaling::harmless;
-  return needed;
+  system_.matrix().comm().together([&] { needed = needs_rescaling(system_.matrix()); });
+  return undo_scaling_ = needed;
 }
 
 bool Setup::try_refresh(Reuse depth) {
   try {
-    matrix().comm().together([&] {
+    system_.matrix().comm().together([&] {
       if (depth != Reuse::kept) {
         method_->refresh(depth == Reuse::finest ? Refresh::finest : Refresh::all);
       }
@@ -94,50 +144,48 @@ void Setup::rebuild() {
   const Stopwatch timing = context_.results.time_setup();
   for (;;) {
     try {
-      return matrix().comm().together([&] { build_rung(); });
+      return system_.matrix().comm().together([&] { build_link(); });
     } catch (const Error& error) {
       method_.reset();
-      grounded_.reset();
       // Other errors of the first choice are the host's to hear of.
       const bool curable = error.status() == CAPROCK_ERROR_SETUP ||
-                           (!ladder_.at_top() && error.status() != CAPROCK_ERROR_COMMUNICATOR);
-      if (!curable || !descend(text("could not be built (", error.what(), ")"), 0)) throw;
+                           (!chain_.at_first() && error.status() != CAPROCK_ERROR_COMMUNICATOR);
+      if (!curable || !advance_chain({text("could not be built (", error.what(), ")")})) throw;
     }
   }
 }
 
-void Setup::build_rung() {
+void Setup::restart_chain() {
+  const bool other_method = !chain_.at_first();
+  chain_.restart();
+  if (other_method || !fresh()) rebuild();
+}
+
+void Setup::build_link() {
   method_.reset();
-  grounded_.reset();
+  snapshot_.reset();
   description_ = {};
-  if (compartments_) {
-    grounded_ = std::make_unique<Matrix>(matrix().copy());
-    compartments_->ground(*grounded_);
-  }
-  symmetric_ = is_symmetric(regular_matrix());
-  const std::string name = ladder_.method();
-  const Problem problem{regular_matrix(),
+  symmetric_ = is_symmetric(system_.regular_matrix());
+  const std::string name = chain_.method();
+  const Problem problem{system_.regular_matrix(),
                         context_.system.topology(),
-                        ladder_.options(context_.options),
+                        chain_.options(context_.options),
                         context_.factory,
                         symmetric_,
-                        transposed_};
-  const bool rescale = scaling_ == Scaling::undone && name == "amg" && !symmetric_;
+                        system_.transposed()};
+  const bool rescale = undo_scaling_ && name == "amg" && !symmetric_;
   method_ = rescale ? make_rescaled(name, problem) : context_.factory.make(name, problem);
   finish(Reuse::rebuilt);
 }
 
-bool Setup::descend(const std::string& what, double pace) {
-  const auto& texts = description_.texts;
-  const bool single = std::any_of(texts.begin(), texts.end(),
-                                  [](const auto& result) { return result.second == "single"; });
-  return ladder_.descend(what, pace, single, matrix(),
-                         1e6 * context_.options.real("direct_memory"));
+bool Setup::advance_chain(const Failure& failure) {
+  chain_options_ = chain_options();
+  return chain_.advance(failure, system_.matrix(), 1e6 * context_.options.real("direct_memory"));
 }
 
-bool Setup::fall_back(const std::string& what, double pace) {
-  if (!descend(what, pace)) return false;
-  context_.log.write(1, text("fallback: ", ladder_.story()));
+bool Setup::fall_back(const Failure& failure) {
+  if (!advance_chain(failure)) return false;
+  context_.log.write(1, text("fallback: ", chain_.story()));
   try {
     rebuild();
   } catch (const Error& error) {
@@ -149,33 +197,43 @@ bool Setup::fall_back(const std::string& what, double pace) {
 }
 
 void Setup::finish(Reuse done) {
-  policy_.note(done, regular_matrix(), method_->work());
+  CAPROCK_ASSERT(method_ != nullptr);
+  const Matrix& a = system_.regular_matrix();
+  policy_.note(done, a, method_->work());
   if (done >= Reuse::refreshed) {
     description_ = {};
     method_->describe(description_);
   }
   last_ = done;
   values_ = context_.system.values_version();
-  if (done != Reuse::kept)
+  fell_short_ = false;
+  if (done != Reuse::kept) {
     context_.results.count(done == Reuse::rebuilt ? "rebuilds" : "refreshes");
+  }
   const Log& log = context_.log;
   if (!log.wants(1)) return;
-  log.write(1, text("setup ", reuse_name(done), ": ", ladder_.method(), " on ",
-                    matrix().row_layout().global_size(), " rows of block size ",
-                    matrix().block_size(), symmetric_ ? ", symmetric" : ", not symmetric"));
-  if (compartments_) log.write(1, text("sealed compartments: ", compartments_->count()));
-  for (Size k = 0; fresh() && k < description_.lines.size(); ++k)
+  log.write(1, text("setup ", reuse_name(done), ": ", chain_.method(), " on ",
+                    a.row_layout().global_size(), " rows of block size ", a.block_size(),
+                    symmetric_ ? ", symmetric" : ", not symmetric"));
+  if (const Gid fixed = system_.fixed_rows().count()) log.write(1, text("fixed rows: ", fixed));
+  if (const Compartments* sealed = system_.compartments()) {
+    log.write(1, text("sealed compartments: ", sealed->count()));
+  }
+  for (Size k = 0; fresh() && k < description_.lines.size(); ++k) {
     log.write(1, description_.lines[k]);
+  }
 }
 
 void Setup::publish() const {
   Report& report = context_.results.adopt(description_);
-  report.texts["preconditioner"] = ladder_.method();
+  const Compartments* sealed = system_.compartments();
+  report.texts["preconditioner"] = chain_.method();
   report.texts["reuse"] = reuse_name(last_);
-  report.texts["fallback"] = ladder_.story().empty() ? "none" : ladder_.story();
+  report.texts["fallback"] = chain_.moved() ? chain_.story() : "none";
   report.texts["redistribution"] = context_.system.redistribution();
   report.numbers["symmetric"] = symmetric_ ? 1 : 0;
-  report.numbers["compartments"] = compartments_ ? static_cast<double>(compartments_->count()) : 0;
+  report.numbers["fixed_rows"] = static_cast<double>(system_.fixed_rows().count());
+  report.numbers["compartments"] = sealed != nullptr ? static_cast<double>(sealed->count()) : 0;
   report.numbers["threads"] = thread_count();
 }
 

@@ -1,14 +1,15 @@
 // The preconditioner of one system, or of its transpose, through all new values and fallbacks. It
-// lives as long as the pattern, the topology and the options of the setup stay. Calls are
-// collective unless they are plain accessors.
+// lives as long as the pattern, the topology and the options of the setup stay. recovery.hpp says
+// how long each part of it lives. Calls are collective unless they are plain accessors.
 #pragma once
 
 #include "base/log.hpp"
-#include "solver/compartments.hpp"
-#include "solver/ladder.hpp"
+#include "linalg/condensed.hpp"
+#include "solver/coupling_snapshot.hpp"
+#include "solver/fallback_chain.hpp"
+#include "solver/rebuild_policy.hpp"
+#include "solver/reduced_system.hpp"
 #include "solver/results.hpp"
-#include "solver/reuse.hpp"
-#include "solver/working_system.hpp"
 
 namespace caprock {
 
@@ -21,60 +22,78 @@ struct SetupContext {
   Results& results;
 };
 
-class Setup {
+// What a setup is about to be used for.
+enum class Use {
+  iteration,    // Caprock's own, which sees the convergence rate and can rebuild halfway
+  application,  // the host's iteration, or a single pass: it has to be good from the start
+};
+
+class Setup final : Operator {
  public:
-  Setup(const SetupContext& context, bool transposed);
+  Setup(const SetupContext& context, Form form);
 
   // Follows the system's values, as the option `reuse` says.
-  void prepare();
-  void rebuild();
-  // Builds the ladder's next method; false if there is none. See Ladder::descend.
-  bool fall_back(const std::string& what, double pace);
+  void prepare(Use use);
+  // After each iterative solve. If it `fell_short`, nothing that it left is handed to the next.
+  void conclude(bool fell_short);
 
-  // Looks for sealed compartments, once for each set of values. If it finds any, rebuild() must
-  // follow; from then on they are looked for in all new values.
-  bool discover_compartments();
-  bool ever_searched() const { return searched_values_ >= 0; }
-  const Compartments* compartments() const { return compartments_ ? &*compartments_ : nullptr; }
-  // What the method is built on: the system's matrix, with its compartments tied down.
-  const Matrix& regular_matrix() const { return grounded_ ? *grounded_ : matrix(); }
-  // Looks, once, for a scaling of the rows or columns that multigrid needs undone. If it finds one,
-  // rebuild() must follow, and all later setups undo it.
+  // The remedies of recovery.hpp.
+  void rebuild();
+  void restart_chain();
+  // Builds the chain's next method; false if there is none.
+  bool fall_back(const Failure& failure);
+  // Looks, once for these values, for a scaling of the rows or columns that multigrid needs undone.
+  // If it finds one, rebuild() must follow, and all later setups undo it.
   bool discover_scaling();
 
   const SetupContext& context() const { return context_; }
-  bool transposed() const { return transposed_; }
-  const Matrix& matrix() const { return context_.system.matrix(transposed_); }
+  const ReducedSystem& system() const { return system_; }
   const Preconditioner& method() const { return *method_; }
-  bool suits_cg() const { return symmetric_ && method_->symmetric() && !ladder_.needs_gmres(); }
+  // The method, for system().matrix(): it leaves the fixed unknowns at zero.
+  const Operator& preconditioner() const { return *this; }
+  // The method's interface system, if it has one that stands for the present values.
+  const Condensed* interface() const;
+  bool suits_cg() const { return symmetric_ && method_->symmetric() && !chain_.needs_gmres(); }
   bool fresh() const { return last_ == Reuse::rebuilt; }
-  bool kept() const { return last_ == Reuse::kept; }
-  Ladder& ladder() { return ladder_; }
-  ReusePolicy& policy() { return policy_; }
+  FallbackChain& chain() { return chain_; }
+  RebuildPolicy& policy() { return policy_; }
   // Puts what there is to say of this setup among the results.
   void publish() const;
 
  private:
-  Reuse choose_reuse();
-  bool follow_compartments();
+  void apply(const double* r, double* z) const override;
+  bool may_inherit_chain(bool new_values);
+  std::optional<Reuse> choose_reuse(Use use, bool new_values);
+  Reuse reuse_for_new_values(Use use, bool other_structure) const;
+  std::string chain_options() const;
+  void take_snapshot();
   bool try_refresh(Reuse depth);
-  void build_rung();
-  bool descend(const std::string& what, double pace);
+  void build_link();
+  bool advance_chain(const Failure& failure);
   void finish(Reuse done);
 
+  // With the pattern.
   SetupContext context_;
-  bool transposed_;
-  Ladder ladder_;
-  ReusePolicy policy_;
-  std::optional<Compartments> compartments_;
-  std::unique_ptr<Matrix> grounded_;
-  std::unique_ptr<Preconditioner> method_;  // null after a failure
+  RebuildPolicy policy_;
+  bool undo_scaling_ = false;
+  int updates_until_retry_ = 0;  // of the first choice, which keeps failing
+  int retry_interval_ = 0;
+
+  // With the last rebuild.
+  ReducedSystem system_;
+  std::unique_ptr<Preconditioner> method_;    // null after an error
+  std::optional<CouplingSnapshot> snapshot_;  // taken only where it will be needed
   Report description_;
-  Reuse last_ = Reuse::rebuilt;
   bool symmetric_ = false;
-  enum class Scaling { unknown, harmless, undone } scaling_ = Scaling::unknown;
+
+  // With the values.
   Gid values_ = -1;
-  Gid searched_values_ = -1;
+  Reuse last_ = Reuse::rebuilt;
+  bool fit_for_application_ = false;
+  bool scaling_searched_ = false;
+  FallbackChain chain_;
+  std::string chain_options_;  // under which the chain moved
+  bool fell_short_ = false;
 };
 
 }  // namespace caprock

@@ -2,7 +2,7 @@
 // that has a solution; what is left over says whether the system is inconsistent.
 #pragma once
 
-#include "krylov/progress.hpp"
+#include "krylov/driver.hpp"
 #include "solver/setup.hpp"
 
 namespace caprock {
@@ -10,31 +10,30 @@ namespace caprock {
 // Every call is collective.
 class SingularSolve {
  public:
-  // Turns `progress`, whose iterate is x, to the balanced system.
-  SingularSolve(const Setup& setup, const StoppingRule& rule, Progress& progress, const double* b,
-                double* x);
+  // Turns `driver`, whose iterate is x, to the consistent part of its b. Borrows all.
+  SingularSolve(const Setup& setup, const StoppingRule& rule, KrylovDriver& driver, double* x);
 
   // Where equations do not sum to zero, only a solve of the grounded system can show an imbalance.
   bool undecided() const { return !compartments_.conservative() && !tried_grounded_; }
   // Makes that solve with `iterate`. True if it settles the matter either way.
-  bool try_grounded(FunctionRef<Stop()> iterate, Stop& stop);
-  // Turns `progress` back to the host's b, and returns what `stop` comes to for it.
+  bool solve_grounded(FunctionRef<Stop()> iterate, Stop& stop);
+  // Turns `driver` back to the host's b, and returns what `stop` comes to for it.
   Stop conclude(Stop stop);
   // A cell of the compartment that is most out of balance, or "" if the system has a solution.
   const std::string& unbalanced_cell() const { return unbalanced_cell_; }
 
  private:
-  void blame(const double* imbalance);
+  Array<double> imbalance_of(Array<double> b) const;
+  void name_unbalanced(const double* imbalance);
 
   const Setup& setup_;
   const Compartments& compartments_;
-  const Operator& a_;
-  Progress& progress_;
-  Index n_;
-  const double* b_;
-  double* x_;
+  KrylovDriver& driver_;
+  KrylovDriver::System given_;
   double target_;
-  Array<double> balanced_;
+  Index n_;
+  double* x_;
+  Array<double> consistent_b_;
   bool tried_grounded_ = false;
   std::string unbalanced_cell_;
 };

@@ -1,242 +1,284 @@
-// Iterate; and while that falls short, try in turn: a new setup if this one is stale, tying down
-// sealed compartments, undoing a scaling, GMRES in place of CG, and the ladder's next method.
+// Carries out the state machine of recovery.hpp.
 #include "solver/solve.hpp"
 
+#include "krylov/rounding.hpp"
+#include "linalg/vector_ops.hpp"
+#include "solver/convergence_watch.hpp"
 #include "solver/diagnosis.hpp"
+#include "solver/penalty_rows.hpp"
 #include "solver/singular.hpp"
 
 namespace caprock {
 namespace {
 
-// Above this relative residual, rounding matters only where x has grown out of all proportion.
-constexpr double kSmallResidual = 1e-6;
-
-// Notices when the residual takes more than `window` iterations to fall by `factor`.
-struct PaceWatch {
-  double factor;
-  Gid window;
-  double mark = HUGE_VAL;
-  Gid marked_at = 0;
-
-  bool lags(const Progress& progress) {
-    if (progress.least_residual() * factor <= mark) {
-      mark = progress.least_residual();
-      marked_at = progress.iterations();
-    }
-    return progress.iterations() - marked_at >= window;
-  }
-};
-
-struct Mark {
-  double residual;
-  double applications;
-};
-
-double decades(double from, double to) { return std::log10(from / std::max(to, 1e-16 * from)); }
+// x is not accepted while an equation shows it wrong by this many times the tolerance.
+constexpr double kHiddenError = 100;
+constexpr double kLeastProvableError = 1e-12;  // below it, the proof is itself rounding
 
 const double* weights_of(const Setup& setup) {
   // They belong to the equations, which the transposed system does not have.
   const auto* field = setup.context().system.topology().find_reals("residual_weights");
-  if (field == nullptr || setup.transposed()) return nullptr;
+  if (field == nullptr || setup.system().transposed()) return nullptr;
   static const double none = 1;  // an empty rank has to take the same path as the others
   return field->values.empty() ? &none : field->values.data();
 }
 
+// Null for `auto` and `none`.
+const KrylovMethod* named_krylov(const Options& options) {
+  const std::string name = options.word("krylov");
+  for (const KrylovMethod* method : {&kCg, &kGmres, &kBicgstab, &kRichardson}) {
+    if (name == method->name) return method;
+  }
+  return nullptr;
+}
+
 class Solve {
  public:
-  Solve(Setup& setup, const Callback<caprock_monitor_fn>& monitor, const ScaledSystem& scaled)
+  Solve(Setup& setup, const Callback<caprock_monitor_fn>& monitor, SolveTask task)
       : setup_(setup),
-        system_(setup.context().system),
+        system_(setup.system()),
+        comm_(system_.matrix().comm()),
         options_(setup.context().options),
         log_(setup.context().log),
-        scaled_(scaled),
-        krylov_(options_.word("krylov")),
-        reuse_(options_.word("reuse")),
-        rule_(StoppingRule(options_, weights_of(setup)).scaled(scaled.factor)),
-        monitor_(monitor, system_, options_.is("monitor_vectors", "yes"), scaled.factor),
-        progress_(setup.matrix().comm(), setup.matrix().unknowns(), rule_,
-                  system_.product(setup.transposed()), scaled.b, scaled.x, scaled.guessed) {}
+        n_(system_.matrix().unknowns()),
+        x_(task.x),
+        named_krylov_(named_krylov(options_)),
+        single_pass_(options_.is("krylov", "none")),
+        rule_(options_, weights_of(setup)),
+        whole_rhs_norm_(system_.fixed_rows().count() > 0 ? rule_.norm(comm_, n_, task.b.data())
+                                                         : 0),
+        rhs_(system_, std::move(task.b)),
+        monitor_(monitor, setup.context().system, options_.is("monitor_vectors", "yes"), rhs_),
+        driver_(start(task.guessed)),
+        inherited_fallback_(setup.chain().moved()) {}
 
-  Outcome run() {
-    if (scaled_.cancelled) return outcome(Stop::cancelled);
-    if (krylov_ == "none") return outcome(progress_.apply_once(setup_.method()));
-    if (setup_.compartments() != nullptr) balance();
-    Stop stop = iterate(true);
-    while (stop != Stop::converged && stop != Stop::cancelled && remedy(stop)) stop = iterate(true);
-    return outcome(singular_ ? singular_->conclude(stop) : stop);
+  Outcome run(bool cancelled) {
+    Stop stop = cancelled      ? Stop::cancelled
+                : single_pass_ ? driver_.apply_once(setup_.preconditioner())
+                               : recover();
+    if (stop == Stop::converged) driver_.keep_steady_guess();
+    return outcome(judge_as_host(stop));
   }
 
  private:
-  enum class Doubt { none, stale, sealed, scaled, slow };
-
-  const KrylovMethod& choose_krylov() const {
-    for (const KrylovMethod* method : {&kCg, &kGmres, &kBicgstab, &kRichardson}) {
-      if (krylov_ == method->name) return *method;
+  KrylovDriver start(bool guessed) {
+    rule_ = rule_.scaled(rhs_.factor());
+    const double rhs_norm = rule_.norm(comm_, n_, rhs_.b());
+    whole_rhs_norm_ = rhs_.has_fixed_rows() ? whole_rhs_norm_ * rhs_.factor() : rhs_norm;
+    if (guessed) rhs_.reduce_guess(x_);
+    // Without sources, a sealed compartment stays at the level of its guess.
+    if (guessed && rhs_norm == 0 && system_.compartments() != nullptr) {
+      levels_ = Array<double>::copy_of(x_, n_);
+      system_.compartments()->remove_null_space(x_);
+      axpby(n_, 1, levels_.data(), -1, x_, levels_.data());
     }
-    return setup_.suits_cg() ? kCg : kGmres;
+    const double smaller = whole_rhs_norm_ > 0 ? std::min(rhs_norm, whole_rhs_norm_) : rhs_norm;
+    KrylovDriver::Start from{x_, guessed && rhs_norm > 0, smaller, {}};
+    if (rhs_norm > 0 && !single_pass_) {
+      allow_for_penalty_rows(system_.matrix(), rule_, rhs_.b(), from);
+    }
+    return {{&system_.matrix(), &system_.product(), rhs_.b()}, rhs_norm, rule_, std::move(from)};
   }
 
-  bool may_rebuild() {
-    return !setup_.fresh() && (reuse_ == "auto" || setup_.ladder().automatic());
+  Stop recover() {
+    if (system_.compartments() != nullptr) singular_.emplace(setup_, rule_, driver_, x_);
+    // What failed an earlier call may be enough for this one.
+    if (inherited_fallback_ &&
+        setup_.chain().first_choice_residual() <= driver_.expected_residual() &&
+        !driver_.meets_rule()) {
+      carry_out(Step::restart_chain);
+    }
+    if (ConvergenceWatch(setup_, driver_, rule_).too_risky()) setup_.rebuild();
+    do {
+      stop_ = iterate(true);
+    } while (carry_out(next_step(symptoms())));
+    // If even the factorisation finds no solution, there is none.
+    constexpr double kUnsolved = 1e-6;
+    const bool fell_short =
+        stop_ != Stop::converged && stop_ != Stop::rounding && stop_ != Stop::cancelled;
+    unsolvable_ = fell_short && stop_ != Stop::limit && setup_.chain().at_direct() &&
+                  driver_.residual() > kUnsolved * driver_.rhs_norm();
+    setup_.conclude(fell_short && driver_.expected_residual() > 0);
+    return singular_ ? singular_->conclude(stop_) : stop_;
   }
 
-  Stop iterate(bool watchful) {
-    method_ = &choose_krylov();
-    doubt_ = Doubt::none;
-    const double start = progress_.residual();
-    const Gid first_iteration = progress_.iterations();
-    const Gid first_application = progress_.applications();
-    const auto applied = [&] { return double(progress_.applications() - first_application); };
-    // A search for compartments costs about one iteration, so it waits for a sign of trouble.
-    PaceWatch stalling{2, 10, start, first_iteration};
-    PaceWatch unlike_multigrid{10, 7, start, first_iteration};
-    // A method may not use up the iterations that its successors need.
-    PaceWatch crawling{10, std::clamp<Gid>(rule_.max_iterations / 4, 25, 50), start,
-                       first_iteration};
-    const bool may_go_stale = reuse_ == "auto" && !setup_.fresh();
-    Mark last_decade{start, 0};
-    const auto doubt = [&] {
-      const double least = progress_.least_residual();
-      if (!watchful || least <= progress_.target()) return Doubt::none;
-      if (10 * least <= last_decade.residual) last_decade = {least, applied()};
-      const auto stale_since = [&](Mark mark) {
-        return setup_.policy().stale(applied() - mark.applications, decades(mark.residual, least),
-                                     decades(least, progress_.target()));
-      };
-      // A quick start must not hide a plateau.
-      if (may_go_stale && (stale_since({start, 0}) || stale_since(last_decade)))
-        return Doubt::stale;
-      if (stalling.lags(progress_) && !setup_.ever_searched() && setup_.discover_compartments()) {
-        return Doubt::sealed;
-      }
-      if (unlike_multigrid.lags(progress_) && setup_.discover_scaling()) return Doubt::scaled;
-      const bool hurried = setup_.ladder().impatient() || (singular_ && singular_->undecided());
-      return crawling.lags(progress_) && hurried ? Doubt::slow : Doubt::none;
-    };
+  Stop iterate(bool watched) {
+    krylov_ = &choose_krylov();
+    alarm_ = Alarm::none;
+    ConvergenceWatch watch(setup_, driver_, rule_);
     const auto observer = [&](const double* x, const double* r) {
-      const double residual = progress_.relative(progress_.residual());
+      const double residual = driver_.relative(driver_.residual());
       if (log_.wants(2)) {
-        log_.write(2, text("iteration ", progress_.iterations(), ": residual ", residual));
+        log_.write(2, text("iteration ", driver_.iterations(), ": residual ", residual));
       }
-      const Stop answer = monitor_.ask(progress_.iterations(), residual, x, r);
-      if (answer != Stop::none || progress_.iterations() >= rule_.max_iterations) return answer;
-      doubt_ = doubt();
-      return doubt_ == Doubt::none ? Stop::none : Stop::interrupted;
+      const Stop answer = monitor_.ask(driver_.iterations(), residual, x, r);
+      accepted_ = answer == Stop::converged;
+      if (answer != Stop::none || !watched || driver_.iterations() >= rule_.max_iterations) {
+        return answer;
+      }
+      alarm_ =
+          watch.check(setup_.chain().has_next() || inherited_fallback_ || consistency_unknown());
+      return alarm_ == Alarm::none ? Stop::none : Stop::interrupted;
     };
-    const Stop stop =
-        progress_.run({*method_, setup_.method(), static_cast<int>(options_.integer("restart")),
-                       krylov_ == "auto", monitor_.wants_vectors(), observer, !setup_.kept()});
-    const double gained = start > 0 ? decades(start, progress_.residual()) : 0;
-    pace_ = gained / std::max(applied(), 1.0);
-    setup_.policy().observe(applied(), gained, method_->vector_passes);
+    const Stop stop = driver_.run({*krylov_, setup_.preconditioner(),
+                                   krylov_ == &kCg ? setup_.interface() : nullptr,
+                                   static_cast<int>(options_.integer("restart")),
+                                   named_krylov_ == nullptr, monitor_.wants_vectors(), observer});
+    const Stretch done = watch.so_far();
+    rate_ = done.decades / std::max(done.applications, 1.0);
+    setup_.policy().observe(done, krylov_->vector_passes);
     return stop;
   }
 
-  void balance() { singular_.emplace(setup_, rule_, progress_, scaled_.b, scaled_.x); }
+  const KrylovMethod& choose_krylov() const {
+    return named_krylov_ != nullptr ? *named_krylov_ : setup_.suits_cg() ? kCg : kGmres;
+  }
 
-  // True if there is something new to iterate with. Otherwise `stop` is the last word.
-  bool remedy(Stop& stop) {
-    if (doubt_ == Doubt::scaled) {
-      setup_.rebuild();
+  bool consistency_unknown() const { return singular_ && singular_->undecided(); }
+
+  Symptoms symptoms() {
+    Symptoms now{stop_, stop_ == Stop::interrupted ? alarm_ : Alarm::none};
+    hidden_error_ = hidden_error();
+    now.hidden_equations = hidden_error_ > 0;
+    now.inherited_fallback = inherited_fallback_;
+    now.inherited_setup =
+        !setup_.fresh() && (options_.is("reuse", "auto") || setup_.chain().automatic());
+    now.consistency_unknown = consistency_unknown();
+    now.cg_by_choice = named_krylov_ == nullptr && krylov_ == &kCg;
+    now.chain_has_next = setup_.chain().has_next();
+    return now;
+  }
+
+  // The error that some equation proves, if the iteration ended on a norm that does not show it;
+  // else 0. A host that has set weights or a limit of its own has said which equations matter.
+  double hidden_error() const {
+    const bool by_tolerance = stop_ == Stop::converged && !accepted_ && rule_.weights == nullptr &&
+                              driver_.residual() > rule_.absolute_tolerance &&
+                              driver_.relative(driver_.residual()) <= rule_.tolerance &&
+                              rule_.reduction_tolerance == 0;
+    constexpr int kMostTightenings = 8;
+    if ((!by_tolerance && stop_ != Stop::rounding) || tightenings_ == kMostTightenings) return 0;
+    return least_relative_error(system_.matrix(), x_, driver_.residual_vector(), allowed_error());
+  }
+
+  double allowed_error() const {
+    return std::max(kHiddenError * rule_.tolerance, kLeastProvableError);
+  }
+
+  // False if the solve is over.
+  bool carry_out(Step step) {
+    if (step == Step::finish) return false;
+    if (step == Step::tighten) {
+      log_.write(1, text("small equations show an error of at least ", hidden_error_));
+      ++tightenings_;
+      driver_.tighten(allowed_error() / kHiddenError / hidden_error_);
       return true;
     }
-    if (doubt_ == Doubt::sealed || (doubt_ != Doubt::stale && setup_.discover_compartments())) {
-      setup_.rebuild();
-      balance();
-      return true;
+    method_changes_.push_back(static_cast<double>(driver_.iterations()));
+    driver_.discard_runaway_iterate();
+    const Failure failure{verb_for(stop_), alarm_ == Alarm::slow ? rate_ : 0,
+                          driver_.relative(driver_.residual())};
+    switch (step) {
+      case Step::restart_chain:
+        inherited_fallback_ = false;
+        setup_.restart_chain();
+        return true;
+      case Step::rebuild:
+        log_.write(1, text("the setup is stale after ", driver_.iterations(), " iterations"));
+        [[fallthrough]];
+      case Step::undo_scaling:
+        setup_.rebuild();
+        return true;
+      case Step::solve_grounded:
+        return !singular_->solve_grounded([&] { return iterate(false); }, stop_);
+      case Step::switch_to_gmres:
+        setup_.chain().leave_cg(failure);
+        log_.write(1, text("fallback: ", setup_.chain().story()));
+        return true;
+      default:
+        return setup_.fall_back(failure);
     }
-    if (stop == Stop::limit) return false;
-    const double rounding = rounding_level(setup_.matrix(), rule_, scaled_.x);
-    if (progress_.residual() <= std::min(rounding, kSmallResidual * progress_.rhs_norm())) {
-      rounding_ = true;
-      stop = Stop::stagnated;
-      return false;
-    }
-    // x has grown so large that its residual means nothing.
-    if (rounding > progress_.rhs_norm()) progress_.start_from_zero();
-    if (may_rebuild()) {
-      log_.write(1, text("the setup is stale after ", progress_.iterations(), " iterations"));
-      setup_.rebuild();
-      return true;
-    }
-    const bool slow = doubt_ == Doubt::slow;
-    const double pace = slow ? pace_ : 0;
-    if (singular_ && singular_->undecided()) {
-      return !singular_->try_grounded([&] { return iterate(false); }, stop);
-    }
-    if (krylov_ == "auto" && method_ == &kCg && !slow) {
-      setup_.ladder().leave_cg(verb_for(stop));
-      log_.write(1, text("fallback: ", setup_.ladder().story()));
-      return true;
-    }
-    // If even the factorisation finds no solution, there is none.
-    if (setup_.ladder().at_direct() && progress_.relative(progress_.residual()) > kSmallResidual) {
-      unsolvable_row_ =
-          system_.row_name(row_of_largest(setup_.matrix(), progress_.residual_vector()));
-    }
-    return !setup_.ladder().at_direct() && setup_.fall_back(verb_for(stop), pace);
+  }
+
+  // The iteration aims at the smaller of the norms of the host's b and the reduced one, and ignores
+  // the rounding of penalty rows. The status counts every free equation in full, and settles for
+  // the larger norm where rounding bars the smaller.
+  Stop judge_as_host(Stop stop) {
+    residual_ = driver_.relative(driver_.residual());
+    const bool was_floored = driver_.drop_noise_floor();
+    if (stop == Stop::converged ? !was_floored || accepted_ : stop != Stop::rounding) return stop;
+    const double larger = std::max(driver_.rhs_norm(), whole_rhs_norm_);
+    const bool small = driver_.residual() <= rule_.tolerance * larger &&
+                       (stop == Stop::converged || driver_.settled());
+    if (!small && !driver_.meets_rule()) return Stop::rounding;
+    if (stop == Stop::rounding) residual_ = driver_.residual() / larger;
+    return Stop::converged;
   }
 
   Outcome outcome(Stop stop) {
-    Outcome result{status_of(stop),
-                   "",
-                   krylov_ == "none" ? krylov_ : std::string(method_->name),
-                   progress_.iterations(),
-                   progress_.applications(),
-                   progress_.relative(progress_.residual()),
-                   progress_.residual() / scaled_.factor,
-                   std::move(progress_.history())};
-    if (stop == Stop::converged) return result;
-    const std::string& story = setup_.ladder().story();
-    const std::string left = text("the relative residual is ", result.residual, " after ",
-                                  result.iterations, " iterations");
-    if (stop != Stop::cancelled && singular_ && !singular_->unbalanced_cell().empty()) {
-      result.status = CAPROCK_INCONSISTENT;
-      result.why = text(
-          "there is no solution: the sources do not balance in the sealed "
-          "compartment that holds ",
-          singular_->unbalanced_cell(), "; ", left);
-    } else if (!unsolvable_row_.empty()) {
-      result.status = CAPROCK_INCONSISTENT;
-      result.why = text("there is no solution: the matrix is singular to working precision, and ",
-                        unsolvable_row_, " is furthest from being met; ", left);
-    } else if (rounding_) {
-      result.why = text("the tolerance is below what rounding allows for this system: ", left);
-    } else if (krylov_ == "none" && stop == Stop::limit) {
-      result.why = text("one application leaves a relative residual of ", result.residual);
-    } else {
-      result.why = text(result.krylov, " with ", setup_.ladder().method(), " ", verb_for(stop),
-                        ": ", left, story.empty() ? "" : text(" (", story, ")"));
+    const WorkingSystem& working = setup_.context().system;
+    const Array<double>& change = driver_.last_change();
+    Outcome result;
+    result.status = status_of(stop);
+    result.krylov = single_pass_ ? "none" : krylov_->name;
+    result.iterations = driver_.iterations();
+    result.applications = driver_.applications();
+    result.residual = residual_;
+    result.absolute_residual = driver_.residual() / rhs_.factor();
+    result.at_rounding = stop == Stop::rounding;
+    result.history = std::move(driver_.history());
+    result.method_changes = std::move(method_changes_);
+    result.largest_residual = working.largest_entry(driver_.residual_vector(), 1 / rhs_.factor());
+    if (rule_.change_tolerance > 0 && result.iterations > 0) {
+      result.largest_change = working.largest_entry(change.data(), 1 / rhs_.factor());
     }
+    if (stop != Stop::converged) {
+      explain({stop, single_pass_, unsolvable_, singular_ ? singular_->unbalanced_cell() : "",
+               setup_.chain().method(), setup_.chain().story()},
+              result);
+    }
+    if (!levels_.empty()) copy(n_, levels_.data(), x_);
+    rhs_.restore_checked(x_);
     return result;
   }
 
   Setup& setup_;
-  const WorkingSystem& system_;
+  const ReducedSystem& system_;
+  const Comm& comm_;
   const Options& options_;
   const Log& log_;
-  const ScaledSystem& scaled_;
-  const std::string krylov_;
-  const std::string reuse_;
-  const StoppingRule rule_;
+  Index n_;
+  double* x_;
+  const KrylovMethod* named_krylov_;
+  bool single_pass_;
+  StoppingRule rule_;
+  double whole_rhs_norm_;  // of the host's b, with the fixed rows
+  ReducedRhs rhs_;
   HostMonitor monitor_;
-  Progress progress_;
+  Array<double> levels_;
+  KrylovDriver driver_;
   std::optional<SingularSolve> singular_;
 
   // Of the last iterate().
-  const KrylovMethod* method_ = &choose_krylov();
-  Doubt doubt_ = Doubt::none;
-  double pace_ = 0;  // decades for each application
+  const KrylovMethod* krylov_ = &choose_krylov();
+  Stop stop_ = Stop::none;
+  Alarm alarm_ = Alarm::none;
+  double rate_ = 0;        // decades for each application
+  bool accepted_ = false;  // by the host's monitor
+  double hidden_error_ = 0;
 
-  bool rounding_ = false;
-  std::string unsolvable_row_;
+  bool inherited_fallback_;
+  int tightenings_ = 0;
+  bool unsolvable_ = false;
+  double residual_ = 0;  // relative, as reported
+  std::vector<double> method_changes_;
 };
 
 }  // namespace
 
-Outcome solve_one(Setup& setup, const Callback<caprock_monitor_fn>& monitor,
-                  const ScaledSystem& scaled) {
-  return Solve(setup, monitor, scaled).run();
+Outcome solve_one(Setup& setup, const Callback<caprock_monitor_fn>& monitor, SolveTask task) {
+  const bool cancelled = task.cancelled;
+  return Solve(setup, monitor, std::move(task)).run(cancelled);
 }
 
 }  // namespace caprock

@@ -6,16 +6,14 @@
 
 namespace caprock {
 
-// b and x are `factor` times the host's, so that the largest entry of b is near 1.
-struct ScaledSystem {
-  const double* b;
+struct SolveTask {
+  Array<double> b;  // in the working system's layout and the host's units, as x is
   double* x;
-  double factor;
   bool guessed;    // x holds a start
   bool cancelled;  // by the monitor, in an earlier solve of the same call
 };
 
-Outcome solve_one(Setup& setup, const Callback<caprock_monitor_fn>& monitor,
-                  const ScaledSystem& scaled);
+// `setup` must be prepared. Collective.
+Outcome solve_one(Setup& setup, const Callback<caprock_monitor_fn>& monitor, SolveTask task);
 
 }  // namespace caprock

@@ -6,32 +6,6 @@
 #include "solver/solve.hpp"
 
 namespace caprock {
-namespace {
-
-// Scales by a power of two, which rounds nothing, so that the largest entry is near 1.
-double normalise(const Comm& comm, Array<double>& v) {
-  const auto n = static_cast<Index>(v.size());
-  const double largest = comm.max(local_max_abs(n, v.data()));
-  const int exponent = largest > 0 ? std::clamp(std::ilogb(largest), -1000, 1000) : 0;
-  const double factor = std::ldexp(1.0, -exponent);
-  axpby(n, factor, v.data(), 0, v.data(), v.data());
-  return factor;
-}
-
-// A result that is `factor` times the host's.
-struct Answer {
-  Array<double> values;
-  double factor;
-
-  void check_range(const Comm& comm) const {
-    const double largest =
-        comm.max(local_max_abs(static_cast<Index>(values.size()), values.data()));
-    if (largest == 0 || (std::isfinite(largest / factor) && largest / factor > 1e-290)) return;
-    fail(CAPROCK_ERROR_VALUE, "the result is outside the range of a double: scale the system");
-  }
-};
-
-}  // namespace
 
 struct Solver::Parts {
   explicit Parts(Solver& solver) : solver(solver), system(solver.input_), factory(system) {}
@@ -42,15 +16,24 @@ struct Solver::Parts {
     system.update(solver.options_, [&] { setups = {}; });
   }
 
-  Setup& prepared(bool transposed) {
-    if (transposed) system.update_transpose();
-    std::unique_ptr<Setup>& setup = setups[transposed ? 1 : 0];
+  Setup& prepared(Form form, Use use) {
+    if (form == Form::transposed) system.update_transpose();
+    std::unique_ptr<Setup>& setup = setups[static_cast<int>(form)];
     if (!setup) {
-      setup = std::make_unique<Setup>(
-          SetupContext{system, solver.options_, factory, solver.log_, results}, transposed);
+      std::unique_ptr<Setup> made;
+      solver.comm_.together([&] {
+        made = std::make_unique<Setup>(
+            SetupContext{system, solver.options_, factory, solver.log_, results}, form);
+      });
+      setup = std::move(made);
     }
-    setup->prepare();
+    setup->prepare(use);
     return *setup;
+  }
+
+  // No iteration makes up for a stale setup in a single application.
+  Use use_by_solve() const {
+    return solver.options_.is("krylov", "none") ? Use::application : Use::iteration;
   }
 
   void publish(const Setup& setup) {
@@ -58,10 +41,10 @@ struct Solver::Parts {
     results.note_memory();
   }
 
-  Array<double> loaded(const char* name, const double* host, Gid which, double factor = 1) const {
+  Array<double> loaded(const char* name, const double* host, Gid which) const {
     Array<double> own(system.matrix().unknowns());
-    system.load(name, host == nullptr ? host : host + which * system.host_vector_size(), own.data(),
-                factor);
+    system.load(name, host == nullptr ? host : host + which * system.host_vector_size(),
+                own.data());
     return own;
   }
 
@@ -76,7 +59,7 @@ struct Solver::Parts {
   HostFactory factory;
   Callback<caprock_monitor_fn> monitor;
   Results results;
-  std::array<std::unique_ptr<Setup>, 2> setups;  // of the system, and of its transpose
+  std::array<std::unique_ptr<Setup>, 3> setups;  // one for each Form
 };
 
 Solver::Solver(const Comm& comm)
@@ -102,7 +85,7 @@ void Solver::set_monitor(caprock_monitor_fn function, void* context) {
 
 void Solver::setup() {
   parts_->follow_input();
-  parts_->publish(parts_->prepared(false));
+  parts_->publish(parts_->prepared(Form::plain, parts_->use_by_solve()));
 }
 
 int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid count,
@@ -119,14 +102,14 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
   parts.require_output("x", host_x);
   const bool guessed = options_.is("initial_guess", "given");
   // Nothing is solved until all input has been checked, and nothing stored until all is solved.
-  std::vector<Array<double>> rhs;
-  std::vector<Answer> answers;
+  std::vector<Array<double>> rhs, answers;
   for (Gid k = 0; k < count; ++k) {
-    Array<double>& b = rhs.emplace_back(parts.loaded("b", host_b, k));
-    const double factor = normalise(comm_, b);
-    answers.push_back({guessed ? parts.loaded("x", host_x, k, factor) : Array<double>(), factor});
+    const Size size = rhs.emplace_back(parts.loaded("b", host_b, k)).size();
+    answers.push_back(guessed ? parts.loaded("x", host_x, k) : Array<double>(size));
   }
-  Setup* setup = &parts.prepared(transposed);
+  comm_.checkpoint();
+  const Use use = parts.use_by_solve();
+  Setup* setup = &parts.prepared(transposed ? Form::transposed : Form::plain, use);
 
   const Traffic traffic = comm_.traffic();
   double seconds = parts.results.setup_seconds();  // setups within the solve are taken out again
@@ -134,12 +117,9 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
   for (Gid k = 0; k < count; ++k) {
     const Stopwatch timing(seconds);
     const bool cancelled = k > 0 && outcomes.back().status == CAPROCK_CANCELLED;
-    if (k > 0) setup->prepare();
-    Answer& x = answers[k];
-    x.values.resize(rhs[k].size());
+    if (k > 0) setup->prepare(use);
     outcomes.push_back(solve_one(*setup, parts.monitor,
-                                 {rhs[k].data(), x.values.data(), x.factor, guessed, cancelled}));
-    x.check_range(comm_);
+                                 {std::move(rhs[k]), answers[k].data(), guessed, cancelled}));
     const Outcome& outcome = outcomes.back();
     if (log_.wants(1)) {
       log_.write(1, outcome.status != CAPROCK_OK
@@ -162,8 +142,7 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
                        traffic_after);
   comm_.checkpoint();
   for (Gid k = 0; k < count; ++k) {
-    parts.system.store(answers[k].values.data(), host_x + k * parts.system.host_vector_size(),
-                       1 / answers[k].factor);
+    parts.system.store(answers[k].data(), host_x + k * parts.system.host_vector_size());
   }
   return failed == outcomes.end() ? CAPROCK_OK : failed->status;
 }
@@ -173,23 +152,30 @@ void Solver::apply(const double* host_r, double* host_z) {
   parts.follow_input();
   parts.require_output("z", host_z);
   Array<double> r = parts.loaded("r", host_r, 0);
-  const Setup& setup = parts.prepared(false);
+  Array<double> z(r.size());
+  comm_.checkpoint();
+  const Setup& setup = parts.prepared(Form::plain, Use::application);
   parts.publish(setup);
-  Answer z{Array<double>(r.size()), normalise(comm_, r)};
+  const ReducedRhs rhs(setup.system(), std::move(r));
   {
     const Comm::Unchecked applying(comm_);
-    setup.method().apply(r.data(), z.values.data());
+    setup.preconditioner().apply(rhs.b(), z.data());
   }
-  if (first_not_finite(r.size(), z.values.data()) < r.size()) {
+  if (first_not_finite(z.size(), z.data()) < z.size()) {
     fail(CAPROCK_ERROR_SETUP, "the preconditioner overflows on this matrix");
   }
-  z.check_range(comm_);
-  parts.system.store(z.values.data(), host_z, 1 / z.factor);
+  rhs.restore_checked(z.data());
+  comm_.checkpoint();
+  parts.system.store(z.data(), host_z);
 }
 
 const Matrix& Solver::method_matrix(const std::string& name) {
   setup();
-  const Matrix* found = parts_->setups[0]->method().matrix(name);
+  const Setup* setup = parts_->setups[static_cast<int>(Form::plain)].get();
+  if (setup->system().fixed_rows().count() > 0) {
+    setup = &parts_->prepared(Form::with_fixed_rows, Use::application);
+  }
+  const Matrix* found = setup->method().matrix(name);
   if (found == nullptr) {
     fail(CAPROCK_ERROR_UNSUPPORTED, "the method in use has no ", name, " to read back");
   }

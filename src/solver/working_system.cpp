@@ -1,5 +1,7 @@
 #include "solver/working_system.hpp"
 
+#include <cmath>
+
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -86,6 +88,31 @@ std::string WorkingSystem::row_name(Index row) const {
   std::string name = row >= 0 ? host_.row_name(row) : "an unknown row";
   comm.broadcast(name, owner);
   return name;
+}
+
+LargestEntry WorkingSystem::largest_entry(const double* v, double factor) const {
+  const Matrix& a = host_.matrix();
+  const Comm& comm = a.comm();
+  if (plan_) plan_->back(v, staged_.data(), a.block_size());
+  if (plan_) v = staged_.data();
+  const double largest = comm.max(local_max_abs(a.unknowns(), v));
+  const double* end = v + a.unknowns();
+  const double* at = std::find_if(v, end, [=](double entry) { return std::abs(entry) == largest; });
+  const int owner = comm.min(at != end ? comm.rank() : comm.size());
+  if (owner == comm.size()) return {};
+  struct {
+    double value;
+    Gid row;
+    char place[64];
+  } found{};
+  if (owner == comm.rank()) {
+    const auto row = static_cast<Index>(at - v) / a.block_size();
+    found.value = factor * *at;
+    found.row = host_.numbering().id(row);
+    host_.row_name(row).copy(found.place, sizeof found.place - 1);
+  }
+  comm.broadcast(&found, sizeof found, owner);
+  return {found.value, found.row, found.place};
 }
 
 const Matrix& WorkingSystem::in_host_layout(const Matrix& m) {

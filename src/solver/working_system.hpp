@@ -8,6 +8,13 @@
 
 namespace caprock {
 
+// The entry of a vector that is largest in magnitude, over all ranks.
+struct LargestEntry {
+  double value = 0;
+  Gid row = -1;                // the host's id or number
+  std::string place = "none";  // the same in words: "row 17", "cell (3, 1, 2)"
+};
+
 class WorkingSystem {
  public:
   explicit WorkingSystem(const HostSystem& host) : host_(host) {}
@@ -17,6 +24,7 @@ class WorkingSystem {
   void update(const Options& options, FunctionRef<void()> release);
   void update_transpose();
   Gid values_version() const { return followed_.values; }
+  bool given_in_single() const { return matrix().comm().any(host_.single_precision()); }
 
   const Matrix& matrix(bool transposed = false) const;
   const Operator& product(bool transposed) const;  // equals matrix(), and may be quicker
@@ -29,6 +37,8 @@ class WorkingSystem {
   void store(const double* own, double* host, double factor = 1) const;
   // As the host knows it, on all ranks. Ranks that do not own the row pass -1.
   std::string row_name(Index row) const;
+  // Of `factor` times v.
+  LargestEntry largest_entry(const double* v, double factor) const;
   // `m` has a row for each of matrix()'s. The result lasts until the next call.
   const Matrix& in_host_layout(const Matrix& m);
 

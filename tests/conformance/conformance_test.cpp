@@ -1,6 +1,8 @@
 // What every method must do.
 #include <gtest/gtest.h>
 
+#include <set>
+
 #include "methods.hpp"
 
 using namespace support;
@@ -56,10 +58,15 @@ TEST_P(Method, IsAFixedLinearOperator) {
 TEST_P(Method, IsSymmetricWhereCgIsChosen) {
   Given host(system, "precision=double");
   host.iterations_for(system);
-  if (word(host, "krylov") != "cg") return;
   const Vector mu = host.apply(u);
   const Vector mv = host.apply(v);
-  EXPECT_NEAR(dot(mu, v), dot(u, mv), 1e-9 * std::sqrt(dot(mu, u) * dot(mv, v)));
+  const bool symmetric =
+      std::abs(dot(mu, v) - dot(u, mv)) <= 1e-9 * std::sqrt(std::abs(dot(mu, u) * dot(mv, v)));
+  const bool cg = word(host, "krylov") == "cg";
+  EXPECT_TRUE(symmetric || !cg);
+  // The methods that the manual gives CG must not slip out of this test by losing it.
+  const std::set<std::string> with_cg{"auto", "amg", "smg", "jacobi", "none", "direct"};
+  EXPECT_TRUE(cg || with_cg.count(GetParam()) == 0);
 }
 
 TEST_P(Method, RepeatsItsBitsWithThreads) {
@@ -88,14 +95,46 @@ TEST_P(Method, RefreshesAsWellAsItRebuilds) {
   EXPECT_EQ(word(host, "reuse"), "refreshed");
 }
 
+// Each cell's rock drifts at a rate of its own, until it is up to 100 times what it was.
 TEST_P(Method, FollowsSlowlyChangingValuesUnderEachPolicy) {
-  for (const char* reuse : {"auto", "keep"}) {
+  const Vector rate = random_vector(system.rows(), 5);
+  for (const std::string reuse : {"auto", "never", "refresh", "keep"}) {
     Given host(system, text("reuse=", reuse));
-    const int first = host.iterations_for(system);
-    for (const double factor : {1.02, 1.04}) {
-      host.update(times(system, factor));
-      EXPECT_LE(host.iterations_for(times(system, factor)), 1.2 * first + 2) << reuse;
+    host.iterations_for(system);
+    Rock later = rock();
+    for (int step = 1; step <= 4; ++step) {
+      for (size_t c = 0; c < rate.size(); ++c) {
+        const double factor = std::pow(weak() ? 1.2 : 3.2, rate[c]);
+        later.horizontal[c] *= factor;
+        later.vertical[c] *= factor;
+      }
+      const System next = system_on(later);
+      host.update(next);
+      const int taken = host.iterations_for(next);
+      const int fresh = iterations(next);
+      EXPECT_TRUE(reuse != "never" || taken == fresh) << taken << " against " << fresh;
+      EXPECT_TRUE(reuse != "auto" || taken <= 2 * fresh + 4) << taken << " against " << fresh;
+      // These two are for small changes. One step multiplies a kept setup's condition number by at
+      // most 3.2^2, and CG needs 10 sqrt(that number) iterations for eight digits.
+      if (reuse == "refresh" || reuse == "keep") {
+        EXPECT_LE(taken, reuse == "keep" ? 3.2 * std::max(fresh, 10) : 1.5 * (fresh + 2)) << reuse;
+        break;
+      }
     }
+  }
+}
+
+TEST_P(Method, StaysTheSameOperatorWhenKept) {
+  const System next = system_on(random_rock(12, 10, 6, weak() ? 1 : 3, 2));
+  std::vector<std::string> variants{"precision=auto", "precision=double", "cycle=w"};
+  if (coupled()) variants.insert(variants.end(), {"cpr_order=fpf", "cpr_order=fp"});
+  for (const std::string& options : variants) {
+    Given host(system, options);
+    const Vector before = host.apply(u);
+    set(host, "reuse=keep");
+    host.update(next);
+    EXPECT_TRUE(host.apply(u) == before) << options;
+    EXPECT_EQ(word(host, "reuse"), "kept");
   }
 }
 

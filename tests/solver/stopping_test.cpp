@@ -62,7 +62,7 @@ class EachKrylov : public testing::TestWithParam<const char*> {
   void expect_first_to_meet(const std::string& options, const Rule& rule) {
     const std::vector<Vector> xs = iterates();
     size_t first = 1;
-    while (first < xs.size() && !rule(xs[first], xs[first - 1])) ++first;
+    while (first < xs.size() && !rule(xs[first])) ++first;
     ASSERT_LT(first, xs.size());
     set(host, options);
     EXPECT_LT(relative_error(host.solve(system.rhs), xs[first]), 1e-12) << options;
@@ -80,18 +80,13 @@ INSTANTIATE_TEST_SUITE_P(All, EachKrylov, testing::Values("cg", "gmres", "bicgst
 
 TEST_P(EachKrylov, StopsByEachNormAndTolerance) {
   const auto r = [&](const Vector& x) { return residual_of(system, x); };
-  expect_first_to_meet("tolerance=1e-6", [&](const Vector& x, const Vector&) {
-    return norm(r(x)) <= 1e-6 * norm(system.rhs);
-  });
+  expect_first_to_meet("tolerance=1e-6",
+                       [&](const Vector& x) { return norm(r(x)) <= 1e-6 * norm(system.rhs); });
   expect_first_to_meet("absolute_tolerance=300",
-                       [&](const Vector& x, const Vector&) { return norm(r(x)) <= 300; });
+                       [&](const Vector& x) { return norm(r(x)) <= 300; });
   expect_first_to_meet("norm=max tolerance=0 absolute_tolerance=2",
-                       [&](const Vector& x, const Vector&) { return max_norm(r(x)) <= 2; });
+                       [&](const Vector& x) { return max_norm(r(x)) <= 2; });
   EXPECT_LE(host.number("absolute_residual"), 2);
-  expect_first_to_meet("absolute_tolerance=1e4 change_tolerance=1e-2",
-                       [&](const Vector& x, const Vector& last) {
-                         return max_norm(r(x)) <= 1e4 && max_norm(minus(x, last)) <= 1e-2;
-                       });
 }
 
 TEST_P(EachKrylov, WeighsTheEquations) {
@@ -99,7 +94,7 @@ TEST_P(EachKrylov, WeighsTheEquations) {
   weights[17] = weights[100] = 1e3;
   host.check(caprock_set_row_values(host.solver, "residual_weights", host.rows.size(), 1,
                                     host.own_part(weights).data()));
-  expect_first_to_meet("tolerance=0 absolute_tolerance=3", [&](const Vector& x, const Vector&) {
+  expect_first_to_meet("tolerance=0 absolute_tolerance=3", [&](const Vector& x) {
     Vector r = residual_of(system, x);
     for (size_t i = 0; i < r.size(); ++i) r[i] *= weights[i];
     return norm(r) <= 3;

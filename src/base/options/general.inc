@@ -8,10 +8,16 @@
  "Stop when the norm of b - Ax is at most this times that of b."},
 {"General", "absolute_tolerance", real, solve, "0 to 1e300", "0",
  "Also stop when the norm of b - Ax is at most this."},
+{"General", "reduction_tolerance", real, solve, "0 to 1", "0",
+ "Also stop when the norm of b - Ax is at most this times that at the start of the solve."},
 {"General", "norm", choice, solve, "two max", "two",
  "The norm of b - Ax and of b in the stopping rule."},
 {"General", "change_tolerance", real, solve, "0 to 1e300", "0",
- "If above 0, stop only when also no entry of x changed by more than this in an iteration."},
+ "If above 0, the change test: by the latest changes of x, no entry is further than this from the "
+ "solution."},
+{"General", "change_rule", choice, solve, "and or unless_reduced", "and",
+ "`and` needs the change test and the residual test, and `or` either. `unless_reduced` is `and`, "
+ "but `reduction_tolerance` is enough alone."},
 {"General", "min_iterations", integer, solve, "0 to 2000000000", "0",
  "The least iterations of one solve, unless its residual is exactly 0."},
 {"General", "max_iterations", integer, solve, "0 to 2000000000", "1000",
@@ -24,6 +30,9 @@
  "leaves it, and `auto` chooses by counted work."},
 {"General", "direct_memory", real, solve, "0 to 1e9", "256",
  "Megabytes that `auto` may spend on one rank for a direct solve, as its last resort."},
+{"General", "input_precision", choice, setup, "auto single", "auto",
+ "`single` says that the matrix was computed in REAL*4 although it is given in double, so that "
+ "its sealed compartments are found. `auto` goes by the type of the values."},
 {"General", "monitor_vectors", choice, solve, "no yes", "no",
  "Whether the host's monitor is given x and the residual."},
 {"General", "threads", integer, setup, "0 to 256", "0",

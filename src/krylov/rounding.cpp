@@ -1,0 +1,87 @@
+// The bounds are the row-wise backward errors of Oettli and Prager (1964), and of Arioli, Demmel
+// and Duff (1989) for rows in which x is nearly zero.
+#include "krylov/rounding.hpp"
+
+#include <cmath>
+
+#include "linalg/vector_ops.hpp"
+
+namespace caprock {
+namespace {
+
+// out[equation] = finish(equation, the sum over its entries of term(a_ij, x_j)).
+template <class Term, class Finish>
+void sum_over_equations(const Matrix& a, const double* x, double* ghosts, double* out,
+                        const Term& term, const Finish& finish) {
+  const Size b = a.block_size();
+  const Index rows = a.rows();
+  a.halo().fetch(x, ghosts, a.block_size());
+  parallel_for(rows, [&, start = a.start(), column = a.column(), value = a.value()](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      for (Size e = 0; e < b; ++e) {
+        decltype(term(0.0, 0.0)) sum = 0;
+        for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
+          const Index j = column[k];
+          const double* xj = j < rows ? x + j * b : ghosts + (j - rows) * b;
+          for (Size c = 0; c < b; ++c) sum += term(value[(k * b + e) * b + c], xj[c]);
+        }
+        out[i * b + e] = finish(i * b + e, sum);
+      }
+    }
+  });
+}
+
+using PerKind = std::array<double, kLargestBlock>;
+
+PerKind largest_of_each_kind(const Matrix& a, const double* x) {
+  const int b = a.block_size();
+  PerKind largest{};
+  if (b == 1) largest[0] = local_max_abs(a.rows(), x);
+  for (Size i = 0; b > 1 && i < Size(a.rows()); ++i) {
+    for (int c = 0; c < b; ++c) largest[c] = std::max(largest[c], std::abs(x[i * b + c]));
+  }
+  a.comm().reduce(largest.data(), b, Comm::Op::max);
+  return largest;
+}
+
+}  // namespace
+
+Array<double> residual_noise(const Matrix& a, const double* x) {
+  Array<double> ghosts(Size(a.halo().size()) * a.block_size());
+  Array<double> noise(a.unknowns());
+  sum_over_equations(
+      a, x, ghosts.data(), noise.data(), [](double aij, double xj) { return std::abs(aij * xj); },
+      [](Size /*equation*/, double sum) { return kResidualRounding * sum; });
+  return noise;
+}
+
+void precise_residual(const Matrix& a, const double* b, const double* x, double* ghosts,
+                      double* r) {
+  sum_over_equations(
+      a, x, ghosts, r, [](long double aij, long double xj) { return aij * xj; },
+      [b](Size equation, long double sum) { return static_cast<double>(b[equation] - sum); });
+}
+
+double least_relative_error(const Matrix& a, const double* x, const double* r, double limit) {
+  const Size b = a.block_size();
+  const PerKind size = largest_of_each_kind(a, x);
+  const auto worst_of = [&, start = a.start(), value = a.value()](Range range) {
+    double worst = 0;
+    for (Size i = range.begin; i < Size(range.end); ++i) {
+      for (Size e = 0; e < b; ++e) {
+        const double residual = std::abs(r[i * b + e]);
+        double terms = 0;
+        // Nearly always the first entry already clears the equation.
+        for (Size k = start[i], end = start[i + 1]; k < end && limit * terms < residual; ++k) {
+          for (Size c = 0; c < b; ++c) terms += std::abs(value[(k * b + e) * b + c]) * size[c];
+        }
+        if (terms > 0 && limit * terms < residual) worst = std::max(worst, residual / terms);
+      }
+    }
+    return worst;
+  };
+  return a.comm().max(
+      parallel_reduce(a.rows(), worst_of, [](double p, double q) { return std::max(p, q); }));
+}
+
+}  // namespace caprock

@@ -1,0 +1,61 @@
+// The methods that preconditioner=auto tries in turn. A named method is a chain of one link.
+#pragma once
+
+#include <array>
+
+#include "linalg/preconditioner.hpp"
+
+namespace caprock {
+
+// How a method fell short.
+struct Failure {
+  std::string what;     // "diverged"
+  double rate = 0;      // decades for each application if it was merely slow, else 0
+  double residual = 1;  // the relative residual that it reached
+};
+
+// Its position belongs to one set of values. Setup says when a later solve may inherit it.
+class FallbackChain {
+ public:
+  FallbackChain(const Options& options, const Matrix& a, const Topology& topology);
+
+  std::string method() const;
+  Options options(Options host_options) const;  // with this link's own settings
+  bool automatic() const { return automatic_; }
+  bool at_first() const { return position_.link == kFirst; }
+  bool at_direct() const { return position_.link == kDirect; }
+  // Whether a method that falls short is to be left for another.
+  bool has_next() const { return automatic_ && !position_.exhausted && !at_direct(); }
+  bool needs_gmres() const { return position_.cg_failed || !at_first(); }
+  // Whether anything has failed, and a sentence on it for the host.
+  bool moved() const { return !position_.story.empty(); }
+  const std::string& story() const { return position_.story; }
+  // The relative residual that the first choice had reached when it failed.
+  double first_choice_residual() const { return position_.first_choice_residual; }
+
+  void leave_cg(const Failure& failure);
+  // Moves to the next link; false if there is none. Collective.
+  bool advance(const Failure& failure, const Matrix& a, double direct_bytes);
+  void restart() { position_ = {}; }
+
+ private:
+  enum Link { kFirst, kDouble, kIlu, kDirect };
+  struct Position {
+    Link link = kFirst;
+    bool direct_fits = false;
+    bool exhausted = false;
+    bool cg_failed = false;
+    std::array<double, kDirect + 1> rates{};
+    double first_choice_residual = 0;
+    std::string story;
+  };
+  std::string link_name() const;
+  void tell(const std::string& event);
+
+  bool automatic_;
+  bool may_double_;
+  std::string first_;
+  Position position_;
+};
+
+}  // namespace caprock

@@ -1,0 +1,172 @@
+#include "solver/fixed_rows.hpp"
+
+#include <cmath>
+
+#include "base/assert.hpp"
+
+namespace caprock {
+namespace {
+
+constexpr Size kNone = ~Size{0};
+
+// The place of the only entry of equation e of row i that is not zero, if there is just one.
+Size only_entry(const Matrix& a, Index i, Size e) {
+  const Size b = a.block_size();
+  Size found = kNone;
+  for (Size k = a.start()[i], end = a.start()[i + 1]; k < end; ++k) {
+    for (Size place = (k * b + e) * b; place < (k * b + e + 1) * b; ++place) {
+      if (a.value()[place] == 0) continue;
+      if (found != kNone || a.column()[k] != i) return kNone;
+      found = place;
+    }
+  }
+  return found;
+}
+
+// A phase that cannot move yet leaves a balance with only its storage term. That is no constraint:
+// it is on the scale of the cell's other equations, and is gone when the front arrives.
+bool is_immobile_phase(const Matrix& a, Size pivot) {
+  const Size b = a.block_size();
+  const double* column = a.value() + pivot / (b * b) * (b * b) + pivot % b;
+  const double size = std::abs(a.value()[pivot]);
+  constexpr double kUnitsOfPhases = 1e4;  // as far as those of two balances are apart
+  for (Size e = 0; e < b; ++e) {
+    const double ratio = std::abs(column[e * b]) / size;
+    if (e != pivot / b % b && ratio < kUnitsOfPhases && ratio > 1 / kUnitsOfPhases) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Array<FixedRows::Entry> FixedRows::single_entries(const Matrix& a) {
+  const int b = a.block_size();
+  Array<Entry> found;
+  for (Index i = 0, rows = a.rows(); i < rows; ++i) {
+    std::uint32_t taken = 0;  // a second equation for the same unknown stays in the system
+    for (int e = 0; e < b; ++e) {
+      const Size place = only_entry(a, i, e);
+      if (place == kNone || (taken >> place % b & 1) != 0 || is_immobile_phase(a, place)) continue;
+      taken |= 1U << place % b;
+      found.push_back({i * b + e, i * b + static_cast<Index>(place % b), place});
+    }
+  }
+  return found;
+}
+
+FixedRows::FixedRows(const Matrix& a, const Matrix* untransposed)
+    : a_(&a), pivots_(single_entries(a)), known_first_(pivots_.size()) {
+  if (untransposed != nullptr) {
+    const Size b = a.block_size();
+    for (const Entry& mirror : single_entries(*untransposed)) {
+      const Index i = mirror.equation / a.block_size();
+      const Size e = mirror.unknown % b;
+      if (only_entry(a, i, e) != kNone) continue;
+      const Size place = (a.find(i, i) * b + e) * b + mirror.equation % b;
+      pivots_.push_back({mirror.unknown, mirror.equation, place});
+    }
+  }
+  count_ = a.comm().sum(static_cast<Gid>(pivots_.size()));
+}
+
+bool FixedRows::same_rows_as(const FixedRows& other) const {
+  return std::equal(pivots_.begin(), pivots_.end(), other.pivots_.begin(), other.pivots_.end(),
+                    [](const Entry& x, const Entry& y) { return x.place == y.place; });
+}
+
+void FixedRows::eliminate(Matrix& reduced, double& placeholder) {
+  const Matrix& a = *a_;
+  CAPROCK_ASSERT(reduced.pattern() == a.pattern() && in_columns_.empty());
+  const int b = a.block_size();
+  Array<char> fixed_unknown(Size(a.local_columns()) * b, 0);
+  Array<char> fixed_equation(a.unknowns(), 0);
+  for (const Entry& pivot : pivots_)
+    fixed_unknown[pivot.unknown] = fixed_equation[pivot.equation] = 1;
+  a.halo().fetch(fixed_unknown.data(), fixed_unknown.data() + a.unknowns(), b);
+  const double* from = a.value();
+  double* to = reduced.value();
+  for (Index i = 0; i < a.rows(); ++i) {
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      Size place = Size(k) * b * b;
+      for (Index equation = i * b; equation < (i + 1) * b; ++equation) {
+        for (Index unknown = a.column()[k] * b, end = unknown + b; unknown < end;
+             ++unknown, ++place) {
+          const bool leaves = fixed_equation[equation] != fixed_unknown[unknown] ||
+                              (fixed_equation[equation] && from[place] != 0);
+          to[place] = leaves ? 0 : from[place];
+          if (!leaves || from[place] == 0) continue;
+          (fixed_equation[equation] ? in_rows_ : in_columns_).push_back({equation, unknown, place});
+        }
+      }
+    }
+  }
+  if (b == 1) choose_placeholder(fixed_equation, placeholder);
+  for (const Entry& pivot : pivots_) to[pivot.place] = b == 1 ? placeholder : from[pivot.place];
+  // The pivots were collected with the rest of their rows.
+  const auto is_pivot = [to](const Entry& entry) { return to[entry.place] != 0; };
+  in_rows_.shrink(std::remove_if(in_rows_.begin(), in_rows_.end(), is_pivot) - in_rows_.begin());
+  Gid any[2] = {!in_columns_.empty(), !in_rows_.empty()};
+  a.comm().reduce(any, 2, Comm::Op::max);
+  any_in_columns_ = any[0] != 0;
+  any_in_rows_ = any[1] != 0;
+}
+
+// The smallest diagonal entry, so that it hardly shows in a coarse row that covers the cell. It
+// changes seldom, since every change looks to the rebuild policy like one of the host's.
+void FixedRows::choose_placeholder(const Array<char>& fixed, double& placeholder) const {
+  const Array<double> diagonals = diagonal(*a_);
+  double smallest = HUGE_VAL;
+  double signs = 0;
+  for (Index i = 0; i < a_->rows(); ++i) {
+    if (fixed[i] || !std::isnormal(diagonals[i])) continue;
+    smallest = std::min(smallest, std::abs(diagonals[i]));
+    signs += std::copysign(1.0, diagonals[i]);
+  }
+  smallest = a_->comm().min(smallest);
+  const double wanted =
+      std::copysign(std::isfinite(smallest) ? smallest : 1, a_->comm().sum(signs));
+  constexpr double kLeeway = 1e3;
+  const double ratio = placeholder / wanted;
+  if (!(ratio > 1 / kLeeway && ratio < kLeeway)) placeholder = wanted;
+}
+
+void FixedRows::subtract_products(const Array<Entry>& entries, const double* x, double* out) const {
+  const Array<double> ghosts = a_->halo().fetched(x, a_->block_size());
+  const Index owned = a_->unknowns();
+  for (const Entry& entry : entries) {
+    const double known = entry.unknown < owned ? x[entry.unknown] : ghosts[entry.unknown - owned];
+    out[entry.equation] = std::fma(-a_->value()[entry.place], known, out[entry.equation]);
+  }
+}
+
+Array<double> FixedRows::reduce(double* b) const {
+  Array<double> set_aside(pivots_.size());
+  for (Size k = 0; k < pivots_.size(); ++k) set_aside[k] = std::exchange(b[pivots_[k].equation], 0);
+  if (!any_in_columns_) return set_aside;
+  Array<double> known(a_->unknowns(), 0.0);
+  for (Size k = 0; k < known_first_; ++k) {
+    known[pivots_[k].unknown] = set_aside[k] / a_->value()[pivots_[k].place];
+  }
+  subtract_products(in_columns_, known.data(), b);
+  return set_aside;
+}
+
+void FixedRows::complete(const Array<double>& set_aside, double* x) const {
+  CAPROCK_ASSERT(set_aside.size() == pivots_.size());
+  for (Size k = 0; k < known_first_; ++k) {
+    x[pivots_[k].unknown] = set_aside[k] / a_->value()[pivots_[k].place];
+  }
+  Array<double> others(any_in_rows_ ? a_->unknowns() : 0, 0.0);
+  if (any_in_rows_) subtract_products(in_rows_, x, others.data());
+  for (Size k = known_first_; k < pivots_.size(); ++k) {
+    const Entry& pivot = pivots_[k];
+    const double rest = set_aside[k] + (any_in_rows_ ? others[pivot.equation] : 0);
+    x[pivot.unknown] = rest / a_->value()[pivot.place];
+  }
+}
+
+void FixedRows::zero_unknowns(double* x) const {
+  for (const Entry& pivot : pivots_) x[pivot.unknown] = 0;
+}
+
+}  // namespace caprock

@@ -1,0 +1,74 @@
+// Only scalar matrices are looked at, since the entries of a block have unlike units. Whatever this
+// misses is caught after the iteration, by least_relative_error.
+#include "solver/penalty_rows.hpp"
+
+#include "krylov/rounding.hpp"
+#include "linalg/vector_ops.hpp"
+
+namespace caprock {
+namespace {
+
+constexpr double kDominance = 10;  // of a penalty row's diagonal over the sum of its other entries
+constexpr double kHidden = 0.01;   // a source is hidden below this share of the largest
+
+// The diagonal entry of a penalty row; 0 for any other row.
+double penalty_of(const Matrix& a, Index i) {
+  double diagonal = 0;
+  double others = 0;
+  for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+    if (a.column()[k] == i) {
+      diagonal = a.value()[k];
+    } else {
+      others += std::abs(a.value()[k]);
+    }
+  }
+  return std::abs(diagonal) > kDominance * others ? diagonal : 0;
+}
+
+// An ordinary system is told by its first large source, at next to no cost.
+bool has_large_ordinary_source(const Matrix& a, const double* b) {
+  Index i = 0;
+  while (i < a.rows() && (std::abs(b[i]) < kHidden || penalty_of(a, i) != 0)) ++i;
+  return a.comm().any(i < a.rows());
+}
+
+}  // namespace
+
+void allow_for_penalty_rows(const Matrix& a, const StoppingRule& rule, const double* b,
+                            KrylovDriver::Start& start) {
+  if (a.block_size() > 1 || has_large_ordinary_source(a, b)) return;
+  const Index n = a.rows();
+  Array<double> penalty(n), held(n), rest(n);
+  for (Index i = 0; i < n; ++i) {
+    penalty[i] = penalty_of(a, i);
+    held[i] = penalty[i] != 0 ? b[i] / penalty[i] : 0;
+  }
+  a.apply(held.data(), rest.data());
+  const Array<double> diagonals = diagonal(a);
+  enum { kSource, kHeldValue, kOtherValue };
+  double largest[3] = {0, local_max_abs(n, held.data()), 0};
+  for (Index i = 0; i < n; ++i) {
+    rest[i] = penalty[i] != 0 ? 0 : b[i] - rest[i];
+    largest[kSource] = std::max(largest[kSource], std::abs(rest[i]));
+    if (diagonals[i] == 0) continue;
+    largest[kOtherValue] = std::max(largest[kOtherValue], std::abs(rest[i] / diagonals[i]));
+  }
+  a.comm().reduce(largest, 3, Comm::Op::max);
+  // A well in a tight cell looks the same, but then the other cells' x is small as well.
+  if (largest[kSource] >= kHidden || largest[kOtherValue] <= kHidden * largest[kHeldValue]) return;
+
+  start.reference_norm = std::min(start.reference_norm, rule.norm(a.comm(), n, rest.data()));
+  if (!start.guessed) fill(n, 0.0, start.x);
+  start.guessed = true;
+  for (Index i = 0; i < n; ++i) start.x[i] = penalty[i] != 0 ? held[i] : start.x[i];
+  // One step of Jacobi adds the flow through the cell, so that a right guess stays right.
+  a.apply(start.x, rest.data());
+  start.noise_floor = Array<double>(n, 0.0);
+  for (Index i = 0; i < n; ++i) {
+    if (penalty[i] == 0) continue;
+    start.x[i] += (b[i] - rest[i]) / penalty[i];
+    start.noise_floor[i] = kResidualRounding * std::abs(b[i]);
+  }
+}
+
+}  // namespace caprock

@@ -1,0 +1,52 @@
+#include "solver/reduced_system.hpp"
+
+#include "solver/seal_test.hpp"
+
+namespace caprock {
+namespace {
+
+// Methods keep references to their matrix, so one that is still needed stays where it is.
+void provide(std::optional<Matrix>& matrix, bool needed, const Matrix& like) {
+  if (!needed) matrix.reset();
+  if (needed && !matrix) {
+    matrix.emplace(like.pattern(), like.block_size(), Array<double>(like.value_count()));
+  }
+}
+
+}  // namespace
+
+ReducedSystem::Change ReducedSystem::update(const Options& options) {
+  const Matrix* before = &regular_matrix();
+  const bool single = options.is("input_precision", "single") || system_.given_in_single();
+  const bool other_rows = form_ != Form::with_fixed_rows && update_fixed_rows();
+  const bool other_compartments = update_compartments(sum_tolerance(single));
+  if (&regular_matrix() != before) return Change::matrix;
+  return other_rows || other_compartments ? Change::structure : Change::values;
+}
+
+bool ReducedSystem::update_fixed_rows() {
+  const Matrix& a = system_.matrix(transposed());
+  const FixedRows before =
+      std::exchange(fixed_rows_, FixedRows(a, transposed() ? &system_.matrix() : nullptr));
+  provide(reduced_, fixed_rows_.count() > 0, a);
+  if (!reduced_) return before.count() > 0;
+  fixed_rows_.eliminate(*reduced_, placeholder_);
+  return !a.comm().all(fixed_rows_.same_rows_as(before));
+}
+
+bool ReducedSystem::update_compartments(double tolerance) {
+  const Matrix& a = matrix();
+  if (!symmetric_pattern_) symmetric_pattern_ = has_symmetric_pattern(a);
+  const Gid before = compartments_ ? compartments_->count() : 0;
+  compartments_.reset();
+  if (!*symmetric_pattern_ || !proves_open(a, tolerance)) {
+    compartments_ = Compartments::find(a, tolerance);
+  }
+  provide(grounded_, compartments_.has_value(), a);
+  if (!grounded_) return before > 0;
+  std::copy_n(a.value(), a.value_count(), grounded_->value());
+  compartments_->ground(*grounded_);
+  return compartments_->count() != before;
+}
+
+}  // namespace caprock

@@ -1,0 +1,55 @@
+// What is known of one set of values before any b is seen: the fixed rows, the system that is left
+// without them, and its sealed compartments. Each of these costs a copy of the values, but only in
+// a matrix that has any.
+#pragma once
+
+#include "solver/compartments.hpp"
+#include "solver/fixed_rows.hpp"
+#include "solver/working_system.hpp"
+
+namespace caprock {
+
+enum class Form {
+  plain,
+  transposed,
+  with_fixed_rows,  // for reading a coarse system back, which has to be that of the host's matrix
+};
+
+class ReducedSystem {
+ public:
+  // How new values differ from the last ones.
+  enum class Change {
+    values,
+    structure,  // other rows are fixed or sealed
+    matrix,     // regular_matrix() is another object
+  };
+
+  // Borrows `system`.
+  ReducedSystem(const WorkingSystem& system, Form form) : system_(system), form_(form) {}
+
+  // Follows the working system's values. Collective. After an error it must be called again.
+  Change update(const Options& options);
+
+  bool transposed() const { return form_ == Form::transposed; }
+  const FixedRows& fixed_rows() const { return fixed_rows_; }
+  // What the iteration solves. product() equals matrix(), and may be quicker.
+  const Matrix& matrix() const { return reduced_ ? *reduced_ : system_.matrix(transposed()); }
+  const Operator& product() const { return reduced_ ? *reduced_ : system_.product(transposed()); }
+  const Compartments* compartments() const { return compartments_ ? &*compartments_ : nullptr; }
+  // What the preconditioner is built on: matrix(), with one cell of each compartment grounded.
+  const Matrix& regular_matrix() const { return grounded_ ? *grounded_ : matrix(); }
+
+ private:
+  bool update_fixed_rows();
+  bool update_compartments(double tolerance);
+
+  const WorkingSystem& system_;
+  Form form_;
+  FixedRows fixed_rows_;
+  double placeholder_ = 0;
+  std::optional<bool> symmetric_pattern_;
+  std::optional<Compartments> compartments_;
+  std::optional<Matrix> reduced_, grounded_;
+};
+
+}  // namespace caprock
