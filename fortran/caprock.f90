@@ -33,12 +33,23 @@ module caprock
       integer(int32) :: verdict
     end function
 
+    ! The same, with the context that was given to caprock_set_monitor.
+    function caprock_context_monitor_fn(iteration, residual, x, r, context) result(verdict)
+      import :: int32, real64
+      implicit none
+      integer(int32), intent(in) :: iteration
+      real(real64), intent(in) :: residual, x(:), r(:)
+      class(*), intent(inout) :: context
+      integer(int32) :: verdict
+    end function
+
     subroutine caprock_logger_fn(line)
       implicit none
       character(*), intent(in) :: line
     end subroutine
   end interface
-  public :: caprock_preconditioner_fn, caprock_monitor_fn, caprock_logger_fn
+  public :: caprock_preconditioner_fn, caprock_monitor_fn, caprock_context_monitor_fn, &
+            caprock_logger_fn
 
   ! Behind a pointer, so that copies of a solver agree and callbacks have an address that lasts.
   type :: solver_state
@@ -51,6 +62,8 @@ module caprock
     character(160) :: found = '', complaint = ''  ! about an argument: of this call, of the last
     procedure(caprock_preconditioner_fn), pointer, nopass :: preconditioner => null()
     procedure(caprock_monitor_fn), pointer, nopass :: monitor => null()
+    procedure(caprock_context_monitor_fn), pointer, nopass :: context_monitor => null()
+    class(*), pointer :: context => null()  ! null if `monitor` is the one to call
     procedure(caprock_logger_fn), pointer, nopass :: logger => null()
   end type
 

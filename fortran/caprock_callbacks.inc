@@ -23,7 +23,22 @@ integer(c_int) function caprock_set_monitor(solver, procedure) result(status)
   relay = c_null_funptr
   if (present(procedure)) relay = c_funloc(relay_monitor)
   status = done(solver, c_set_monitor(handle(solver), relay, c_loc(solver%state)))
-  if (status == CAPROCK_OK .and. present(procedure)) solver%state%monitor => procedure
+  if (status /= CAPROCK_OK) return
+  nullify (solver%state%context)
+  if (present(procedure)) solver%state%monitor => procedure
+end function
+
+! The host's `context` needs the TARGET attribute, and must last as long as the monitor is set.
+integer(c_int) function set_context_monitor(solver, procedure, context) result(status)
+  type(caprock_solver), intent(in) :: solver
+  procedure(caprock_context_monitor_fn) :: procedure
+  class(*), target, intent(inout) :: context
+  status = CAPROCK_ERROR_ARGUMENT
+  if (.not. associated(solver%state)) return
+  status = done(solver, c_set_monitor(handle(solver), c_funloc(relay_monitor), c_loc(solver%state)))
+  if (status /= CAPROCK_OK) return
+  solver%state%context_monitor => procedure
+  solver%state%context => context
 end function
 
 ! Without `procedure`, removes it.
@@ -67,7 +82,11 @@ recursive integer(c_int) function relay_monitor(context, iteration, residual, x,
   call c_f_pointer(context, state)
   iterate => vector_at(state, x)
   defect => vector_at(state, r)
-  relay_monitor = state%monitor(iteration, residual, iterate, defect)
+  if (associated(state%context)) then
+    relay_monitor = state%context_monitor(iteration, residual, iterate, defect, state%context)
+  else
+    relay_monitor = state%monitor(iteration, residual, iterate, defect)
+  end if
 end function
 
 recursive subroutine relay_logger(context, line) bind(c, name='')

@@ -13,6 +13,9 @@ public :: caprock_create_mpi, caprock_create_fcomm, caprock_set_ids, caprock_set
     caprock_update_stencil_arrays, caprock_get_number, caprock_get_numbers, &
     caprock_get_matrix_size, caprock_get_matrix
 
+interface caprock_set_monitor
+  module procedure caprock_set_monitor, set_context_monitor
+end interface
 interface caprock_create_mpi
   module procedure create_i4, create_i8, create_f08
 end interface

@@ -6,7 +6,23 @@ module callbacks
   real(real64), allocatable :: diagonal(:), seen_x(:)
   integer :: applications = 0, lines = 0
 
+  type :: tally
+    integer :: calls = 0, cancel_at = 0
+  end type
+
 contains
+
+  integer(int32) function cancel_by_context(iteration, residual, x, r, context)
+    integer(int32), intent(in) :: iteration
+    real(real64), intent(in) :: residual, x(:), r(:)
+    class(*), intent(inout) :: context
+    cancel_by_context = CAPROCK_CONTINUE
+    select type (context)
+    type is (tally)
+      if (residual > 0 .and. size(r) == size(x)) context%calls = context%calls + 1
+      if (iteration == context%cancel_at) cancel_by_context = CAPROCK_CANCEL
+    end select
+  end function
 
   integer(int32) function divide_by_diagonal(r, z)
     real(real64), intent(in) :: r(:)

@@ -92,6 +92,7 @@ contains
   end subroutine
 
   subroutine test_callbacks()
+    type(tally), target :: counted
     integer :: i
     diagonal = [(dense(i, i), i=first, last)]
     call with_matrix('preconditioner=host verbosity=1')
@@ -105,6 +106,13 @@ contains
     call ok(caprock_set_options(s, 'monitor_vectors=yes'), 'vectors')
     call expect_status(s, caprock_solve(s, b, x), 'cancel', CAPROCK_CANCELLED)
     call expect_close(seen_x, x, tight, 'the monitor sees x')
+    counted%cancel_at = 4
+    call ok(caprock_set_monitor(s, cancel_by_context, counted), 'monitor with a context')
+    call expect_status(s, caprock_solve(s, b, x), 'cancel by the context', CAPROCK_CANCELLED)
+    call expect(counted%calls == 4, 'the monitor changes its context')
+    call ok(caprock_set_monitor(s, cancel_at_three), 'the plain monitor again')
+    call expect_status(s, caprock_solve(s, b, x), 'cancel', CAPROCK_CANCELLED)
+    call expect(counted%calls == 4, 'the context is let go')
     call solves(caprock_set_monitor(s), 1, 'without the monitor')
   end subroutine
 
