@@ -7,6 +7,8 @@ option(CAPROCK_BUILD_EXAMPLES "Build the examples, if MPI has its Fortran interf
        ${PROJECT_IS_TOP_LEVEL})
 option(CAPROCK_BUILD_DEMO "Build the demonstration, which needs no test tools" OFF)
 option(CAPROCK_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(CAPROCK_SANITIZE_THREADS "Build with the thread sanitizer; this needs clang" OFF)
+set(CAPROCK_WRAPPERS_FROM "" CACHE PATH "Another build, whose objects that wrap Trilinos are linked")
 option(CAPROCK_DESCRIBE_ABI "Keep the debugging information that abidiff reads" OFF)
 option(CAPROCK_WARNINGS_AS_ERRORS "Fail on any compiler warning" OFF)
 
@@ -25,7 +27,7 @@ target_compile_options(caprock_objects PRIVATE -fno-semantic-interposition)
 
 include(cmake/instrumentation.cmake)
 
-add_library(caprock SHARED)
+add_library(caprock SHARED ${caprock_borrowed_objects})
 add_library(Caprock::caprock ALIAS caprock)
 target_link_libraries(caprock PRIVATE caprock_objects)
 target_include_directories(caprock PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
@@ -42,7 +44,11 @@ else()
   message(STATUS "Caprock: CLI11 or nlohmann-json is missing, so the command is left out")
 endif()
 add_subdirectory(integrations)
-include(cmake/install.cmake)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/wheel.cmake)
+else()
+  include(cmake/install.cmake)
+endif()
 
 if(CAPROCK_BUILD_TESTS)
   enable_testing()

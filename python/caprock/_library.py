@@ -15,10 +15,12 @@ SONAME = "libcaprock.so.1"
 
 @cache
 def library() -> ctypes.CDLL:
-    """CAPROCK_LIBRARY; else the one in this package's prefix, in Python's, or in the system's."""
+    """CAPROCK_LIBRARY; else the one in this package, its prefix, Python's or the system's."""
     path = os.environ.get("CAPROCK_LIBRARY")
     if not path:
-        prefixes = [*Path(__file__).resolve().parents[4:5], Path(sys.prefix)]
+        # An editable install has two folders: the source, and that of what pip has built.
+        package = map(Path, sys.modules[__name__.rpartition(".")[0]].__path__)
+        prefixes = [*package, *Path(__file__).resolve().parents[4:5], Path(sys.prefix)]
         patterns = [f"lib*/{SONAME}", f"lib/*-linux-*/{SONAME}"]
         found = (file for prefix in prefixes for each in patterns for file in prefix.glob(each))
         path = str(next(found, SONAME))

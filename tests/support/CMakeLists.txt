@@ -1,5 +1,5 @@
 # An archive, so that each test links only what it uses.
-add_library(caprock_internals STATIC $<TARGET_OBJECTS:caprock_objects>)
+add_library(caprock_internals STATIC $<TARGET_OBJECTS:caprock_objects> ${caprock_borrowed_objects})
 add_library(caprock_test_support STATIC main.cpp systems.cpp host.cpp)
 target_include_directories(caprock_test_support PUBLIC .. ../../include ../../src)
 target_link_libraries(caprock_test_support PUBLIC caprock_internals caprock_dependencies GTest::gtest)
