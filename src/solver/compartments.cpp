@@ -138,6 +138,14 @@ void Compartments::ground(Matrix& copy) const {
   }
 }
 
+Array<double> Compartments::null_space_part(const double* x) const {
+  const auto n = static_cast<Index>(piece_of_.size()) * block_size_;
+  Array<double> part = Array<double>::copy_of(x, n);
+  remove_null_space(part.data());
+  axpby(n, 1, x, -1, part.data(), part.data());
+  return part;
+}
+
 void Compartments::remove_means(double* v, std::uint32_t Piece::*mask) const {
   const int b = block_size_;
   const int width = b + 1;  // the sums, and the number of rows

@@ -28,6 +28,7 @@ class Compartments {
   void project_onto_range(double* b) const { remove_means(b, &Piece::summing_equations); }
   // Takes out of x the constants that the matrix does not see.
   void remove_null_space(double* x) const { remove_means(x, &Piece::floating_unknowns); }
+  Array<double> null_space_part(const double* x) const;
   // The owned row that stands for the compartment with the largest part of v, or -1 on other ranks.
   Index worst_compartment(const double* v) const;
 

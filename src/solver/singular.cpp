@@ -1,5 +1,6 @@
 #include "solver/singular.hpp"
 
+#include "krylov/rounding.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -69,10 +70,27 @@ bool SingularSolve::solve_grounded(FunctionRef<Stop()> iterate, Stop& stop) {
   return unbalanced || stop == Stop::converged || stop == Stop::cancelled;
 }
 
-Stop SingularSolve::conclude(Stop stop) {
+// Any level solves the system, but a host goes on from x, and its heads must not jump.
+void SingularSolve::restore_levels(const double* levels) {
+  const bool was_met = driver_.meets_rule();
+  const Array<double> without = Array<double>::copy_of(x_, n_);
+  compartments_.remove_null_space(x_);
+  axpby(n_, 1, x_, 1, levels, x_);
+  driver_.retarget(given_, target_);
+  if (!was_met || driver_.meets_rule()) return;
+  // The rounding that comes with the levels bars the rule. That is borne only if b is rounding too.
+  const Comm& comm = given_.matrix->comm();
+  const Array<double> noise = residual_noise(*given_.matrix, levels);
+  if (norm(comm, n_, given_.b) <= norm(comm, n_, noise.data())) return;
+  copy(n_, without.data(), x_);
+  driver_.retarget(given_, target_);
+}
+
+Stop SingularSolve::conclude(Stop stop, const double* levels) {
   const bool monitor_accepted = stop == Stop::converged && !driver_.meets_rule();
   const double shown = driver_.residual();
   driver_.retarget(given_, target_);
+  if (levels != nullptr) restore_levels(levels);
   if (stop != Stop::converged) return stop;
   // A small change of x is no answer where there is none.
   const bool balanced = unbalanced_cell_.empty() || driver_.residual() <= target_;

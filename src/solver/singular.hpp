@@ -17,13 +17,15 @@ class SingularSolve {
   bool undecided() const { return !compartments_.conservative() && !tried_grounded_; }
   // Makes that solve with `iterate`. True if it settles the matter either way.
   bool solve_grounded(FunctionRef<Stop()> iterate, Stop& stop);
-  // Turns `driver` back to the host's b, and returns what `stop` comes to for it.
-  Stop conclude(Stop stop);
+  // Turns `driver` back to the host's b, and returns what `stop` comes to for it. `levels` is
+  // null, or the part of the guess that the matrix does not see, which x is to keep.
+  Stop conclude(Stop stop, const double* levels);
   // A cell of the compartment that is most out of balance, or "" if the system has a solution.
   const std::string& unbalanced_cell() const { return unbalanced_cell_; }
 
  private:
   Array<double> imbalance_of(Array<double> b) const;
+  void restore_levels(const double* levels);
   void name_unbalanced(const double* imbalance);
 
   const Setup& setup_;

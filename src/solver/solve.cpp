@@ -66,11 +66,8 @@ class Solve {
     const double rhs_norm = rule_.norm(comm_, n_, rhs_.b());
     whole_rhs_norm_ = rhs_.has_fixed_rows() ? whole_rhs_norm_ * rhs_.factor() : rhs_norm;
     if (guessed) rhs_.reduce_guess(x_);
-    // Without sources, a sealed compartment stays at the level of its guess.
-    if (guessed && rhs_norm == 0 && system_.compartments() != nullptr) {
-      levels_ = Array<double>::copy_of(x_, n_);
-      system_.compartments()->remove_null_space(x_);
-      axpby(n_, 1, levels_.data(), -1, x_, levels_.data());
+    if (guessed && system_.compartments() != nullptr) {
+      levels_ = system_.compartments()->null_space_part(x_);
     }
     const double smaller = whole_rhs_norm_ > 0 ? std::min(rhs_norm, whole_rhs_norm_) : rhs_norm;
     KrylovDriver::Start from{x_, guessed && rhs_norm > 0, smaller, {}};
@@ -99,7 +96,9 @@ class Solve {
     unsolvable_ = fell_short && stop_ != Stop::limit && setup_.chain().at_direct() &&
                   driver_.residual() > kUnsolved * driver_.rhs_norm();
     setup_.conclude(fell_short && driver_.expected_residual() > 0);
-    return singular_ ? singular_->conclude(stop_) : stop_;
+    return singular_
+               ? singular_->conclude(stop_, levels_ && has_sources() ? levels_->data() : nullptr)
+               : stop_;
   }
 
   Stop iterate(bool watched) {
@@ -134,6 +133,7 @@ class Solve {
     return named_krylov_ != nullptr ? *named_krylov_ : setup_.suits_cg() ? kCg : kGmres;
   }
 
+  bool has_sources() const { return driver_.rhs_norm() > 0; }
   bool consistency_unknown() const { return singular_ && singular_->undecided(); }
 
   Symptoms symptoms() {
@@ -237,7 +237,7 @@ class Solve {
                setup_.chain().method(), setup_.chain().story()},
               result);
     }
-    if (!levels_.empty()) copy(n_, levels_.data(), x_);
+    if (levels_ && !has_sources()) copy(n_, levels_->data(), x_);
     rhs_.restore_checked(x_);
     return result;
   }
@@ -255,7 +255,7 @@ class Solve {
   double whole_rhs_norm_;  // of the host's b, with the fixed rows
   ReducedRhs rhs_;
   HostMonitor monitor_;
-  Array<double> levels_;
+  std::optional<Array<double>> levels_;  // the guess's mean in each sealed compartment
   KrylovDriver driver_;
   std::optional<SingularSolve> singular_;
 

@@ -190,6 +190,21 @@ TEST(NoFlow, AHostsOwnCgConverges) {
   }
 }
 
+// As in a first, steady period that has no boundary yet. Its b may be zero only to rounding.
+TEST(NoFlow, KeepsTheLevelOfItsGuess) {
+  for (const double sources : {1.0, 1e-25, 0.0}) {
+    const System system = times(sealed(0), 1, sources);
+    const Host host(system,
+                    "initial_guess=given tolerance=0 absolute_tolerance=1e-7 "
+                    "change_tolerance=1e-7");
+    Vector x(host.rows.size(), -10.67);
+    EXPECT_EQ(caprock_solve(host.solver, host.own_part(system.rhs).data(), x.data()), CAPROCK_OK);
+    x = gather(x);
+    EXPECT_NEAR(dot(x, Vector(kCells, 1)) / kCells, -10.67, 1e-9) << sources;
+    EXPECT_LT(norm(minus(system.rhs, multiply(system, x))), 1e-7);
+  }
+}
+
 TEST(NoFlow, IsFoundToThePrecisionOfReal4) {
   for (const double imbalance : {0.0, 0.01}) {
     const System system = sealed(imbalance);
