@@ -6,10 +6,13 @@ It needs the SPE10 data, and the package caprock on Python's path.
 import sys
 import time
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
+import scipy.sparse as sp
 from cases import System, end_to_end, spe10_five_spot
-from data import Array, spe10_rock
+from data import Array, jacobians_path, spe10_rock
+from scipy.spatial.transform import Rotation
 
 import caprock
 
@@ -126,8 +129,51 @@ def fluxes() -> None:
             row(name, worst / np.abs(flux).max(), wrong)
 
 
+def geometry() -> None:
+    """One pass from centroids alone: msrsb, then msfv, each with both restrictions."""
+    system = end_to_end(*spe10_rock(11, 20))
+    answer = exact(system)
+    flat = np.indices((10, 220, 60)).reshape(3, -1)[::-1].T * [20.0, 10, 2]
+    turn, tilt = Rotation.from_euler("z", 45, True), Rotation.from_euler("xz", [15, 70], True)
+    fold = 40 * np.sin(flat[:, :1] / 150) * np.cos(flat[:, 1:2] / 200)
+    for name, centroids in {
+        "aligned": flat,
+        "turned by 45 degrees": turn.apply(flat),
+        "dipping by 5 degrees": flat + np.tan(np.radians(5)) * flat[:, :1] * [0, 0, 1],
+        "tilted by 15 degrees, and turned": tilt.apply(flat),
+        "folded, and turned": turn.apply(flat + fold * [0, 0, 1]),
+    }.items():
+        errors = []
+        for method, restriction in product((BOXES, "preconditioner=msfv"), RESTRICTIONS):
+            options = f"{method} krylov=none multiscale_restriction={restriction}"
+            with solver_for(system, options, grid=False) as solver:
+                solver.set_row_values("centroid", centroids)
+                wrong = np.linalg.norm(solver.apply(system[1]) - answer)
+            errors.append(float(wrong / np.linalg.norm(answer)))
+        row(name, *errors)
+
+
+def norne() -> None:
+    """Norne's quasi-IMPES pressure matrix alone: iterations, error, and the fluxes' imbalance."""
+    stored = np.load(jacobians_path("norne"))
+    blocks, columns, start = stored["values"][0].astype(float), stored["columns"], stored["row_ptr"]
+    rows = np.repeat(np.arange(start.size - 1), np.diff(start))
+    weights = np.linalg.inv(blocks[rows == columns])[:, 1]
+    matrix = sp.csr_matrix(((weights[rows] * blocks[:, :, 1]).sum(axis=1), columns, start))
+    rhs = (weights * stored["rhs"][0].reshape(-1, 3)).sum(axis=1)
+    answer = caprock.solve(matrix, rhs, preconditioner="direct")
+    for method in ("msrsb", "msfv"):
+        with solver_for((matrix, rhs), f"preconditioner={method}", grid=False) as solver:
+            pressure = solver.solve(rhs)
+            wrong = np.linalg.norm(pressure - answer) / np.linalg.norm(answer)
+            flux = solver.fluxes(rhs, pressure)
+            worst = np.abs(np.add.reduceat(flux, matrix.indptr[:-1]) - rhs).max()
+            row(method, solver.iterations, wrong, worst / np.abs(flux).max())
+
+
 STUDIES: dict[str, Callable[[], None]] = {
-    study.__name__: study for study in (passes, sweeps, sweep_time, iterations, methods, fluxes)
+    study.__name__: study
+    for study in (passes, sweeps, sweep_time, iterations, methods, fluxes, geometry, norne)
 }
 
 if __name__ == "__main__":

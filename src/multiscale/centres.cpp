@@ -88,8 +88,13 @@ void count_steps(const Couplings& graph, const Array<Gid>& block, Array<Index>& 
 Array<char> choose_centres(const Couplings& graph, const CoarseBlocks& blocks,
                            const Topology& topology, const std::optional<Array<Point>>& position,
                            bool outward) {
-  const Array<double> score = position ? nearness_to_middle(graph, blocks, *position, outward)
-                                       : depth_in_block(graph, blocks);
+  return mark_centres(graph, blocks, topology,
+                      position ? nearness_to_middle(graph, blocks, *position, outward)
+                               : depth_in_block(graph, blocks));
+}
+
+Array<char> mark_centres(const Couplings& graph, const CoarseBlocks& blocks,
+                         const Topology& topology, const Array<double>& score) {
   const Field<Gid>* marked = topology.find_labels("block_centre");
   const Field<Gid>* dual = topology.find_labels("dual_class");
   const Array<Gid> centre = blocks.best_rows([&](Index i) {

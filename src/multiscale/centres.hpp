@@ -11,6 +11,9 @@ namespace caprock {
 Array<char> choose_centres(const Couplings& graph, const CoarseBlocks& blocks,
                            const Topology& topology, const std::optional<Array<Point>>& position,
                            bool outward);
+// The same, where the host makes no choice, for the owned row with the highest `score`.
+Array<char> mark_centres(const Couplings& graph, const CoarseBlocks& blocks,
+                         const Topology& topology, const Array<double>& score);
 
 // Steps within its block from each cell to the nearest one at which `steps` is 0. `steps` has a
 // place for each ghost, and holds kFar elsewhere.

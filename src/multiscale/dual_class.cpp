@@ -104,8 +104,7 @@ class Coupled final : public ClassSolver {
     GlobalCsr result;
     for (Size n = 0; n < rows_.size(); ++n) {
       const Index i = rows_[n];
-      if (values[n].empty())
-        values[n].push_back({1, blocks_.members().global_column(blocks_.of(i))});
+      if (values[n].empty()) values[n].push_back({1, blocks_.id(i)});
       double sum = 0;
       for (const ArgMax& entry : values[n]) sum += entry.score;
       for (const ArgMax& entry : values[n]) result.add(entry.id, entry.score * x_[i] / sum);

@@ -15,10 +15,10 @@ struct DualGrid {
   std::array<Gid, kLastClass + 1> largest_piece{};  // in each class, on all ranks
 };
 
-// From the host's "dual_class" if it is given, else from `position`. `coupled` makes one class of
-// the edges and faces. Collective.
+// From the host's "dual_class" if it is given, else from `position`, else from the couplings. It
+// reads the options coarse_centres and msfv_form. Collective.
 DualGrid make_dual_grid(const Couplings& graph, const CoarseBlocks& blocks,
-                        const Array<char>& is_centre, const Topology& topology,
-                        const std::optional<Array<Point>>& position, bool coupled);
+                        const Topology& topology, const std::optional<Array<Point>>& position,
+                        const Options& options);
 
 }  // namespace caprock

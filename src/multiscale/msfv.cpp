@@ -8,7 +8,7 @@
 #include "base/cost_model.hpp"
 #include "linalg/product.hpp"
 #include "linalg/vector_ops.hpp"
-#include "multiscale/centres.hpp"
+#include "multiscale/cell_positions.hpp"
 #include "multiscale/dual_class.hpp"
 #include "multiscale/dual_grid.hpp"
 #include "multiscale/multiscale.hpp"
@@ -227,23 +227,15 @@ std::unique_ptr<Basis> make_dual_basis(const Problem& problem) {
   const Options& options = problem.options;
   const Topology& topology = problem.topology;
   Couplings graph(problem.a, find_roles(problem.a, &topology, kFixedDominance));
-  const auto position = cell_positions(graph, topology, options.word("coarse_geometry"));
-  const BlockSource source = block_source(options, topology, BlockSource::boxes);
-  if (!position &&
-      (topology.find_labels("dual_class") == nullptr || source != BlockSource::labels)) {
-    fail(CAPROCK_ERROR_TOPOLOGY,
-         "msfv needs a dual grid: call caprock_set_grid or caprock_set_cell_ijk, or give the field "
-         "centroid, or dual_class with coarse blocks. msrsb works from the matrix alone");
-  }
+  const auto position = cell_positions(problem, graph);
+  const BlockSource source =
+      block_source(options, topology, position ? BlockSource::boxes : BlockSource::couplings);
   constexpr double kUsualCells = 100;
   const double cells = options.real("coarse_block_cells");
   CoarseBlocks blocks = source == BlockSource::couplings
                             ? paired_blocks(graph, cells > 0 ? cells : kUsualCells, true)
                             : given_blocks(source, graph, topology, position, options);
-  const Array<char> centres =
-      choose_centres(graph, blocks, topology, position, options.is("coarse_centres", "outward"));
-  DualGrid dual = make_dual_grid(graph, blocks, centres, topology, position,
-                                 options.is("msfv_form", "coupled"));
+  DualGrid dual = make_dual_grid(graph, blocks, topology, position, options);
   graph.weight = {};
   return std::make_unique<DualBasis>(problem, std::move(graph.role), std::move(blocks),
                                      std::move(dual));

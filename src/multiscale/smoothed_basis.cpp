@@ -2,6 +2,7 @@
 
 #include "base/cost_model.hpp"
 #include "linalg/drift.hpp"
+#include "multiscale/cell_positions.hpp"
 #include "multiscale/centres.hpp"
 #include "multiscale/restricted_smoothing.hpp"
 #include "multiscale/supports.hpp"
@@ -98,23 +99,12 @@ std::unique_ptr<SmoothedBasis> grown_basis(const Couplings& graph, CoarseBlocks 
                                            Growth growth, const SweepSettings& settings,
                                            bool from_start) {
   Matrix p = grown_supports(graph, blocks, growth);
-  const auto own_entry = [&](Index i) {
-    Index k = p.start()[i + 1] - 1;
-    const Gid block = blocks.members().global_column(blocks.of(i));
-    while (k >= p.start()[i] && p.global_column(p.column()[k]) != block) --k;
-    return k < p.start()[i] ? -1 : k;
-  };
   // Each function is pinned at its peak, or further sweeps would let some fade away.
-  const Array<Gid> peak = blocks.best_rows([&](Index i) {
-    const Index k = own_entry(i);
-    return k < 0 ? 0 : p.value()[k];
-  });
-  Array<char> pinned(graph.rows());
-  for (Index i = 0; i < graph.rows(); ++i) {
-    pinned[i] = static_cast<char>(peak[i] == graph.weight.global_column(i));
-    const Index own = from_start ? own_entry(i) : -1;
-    for (Index k = p.start()[i]; own >= 0 && k < p.start()[i + 1]; ++k) {
-      p.value()[k] = k == own ? 1 : 0;
+  const Array<double> own = own_values(p, blocks);
+  Array<char> pinned = mark_centres(graph, blocks, Topology(), own);
+  for (Index i = 0; from_start && i < graph.rows(); ++i) {
+    for (Index k = p.start()[i]; own[i] > 0 && k < p.start()[i + 1]; ++k) {
+      p.value()[k] = p.global_column(p.column()[k]) == blocks.id(i) ? 1 : 0;
     }
   }
   return std::make_unique<SmoothedBasis>(graph, std::move(blocks), std::move(p), std::move(pinned),
@@ -156,7 +146,7 @@ std::unique_ptr<Basis> make_smoothed_basis(const Problem& problem) {
   }
   if (source == BlockSource::couplings) return paired_basis(problem.a, graph, options);
 
-  const auto position = cell_positions(graph, topology, options.word("coarse_geometry"));
+  const auto position = cell_positions(problem, graph);
   CoarseBlocks blocks = given_blocks(source, graph, topology, position, options);
   Array<char> centres =
       choose_centres(graph, blocks, topology, position, !options.is("coarse_centres", "middle"));

@@ -234,4 +234,14 @@ Matrix grown_supports(const Couplings& graph, const CoarseBlocks& blocks, Growth
   return p;
 }
 
+Array<double> own_values(const Matrix& p, const CoarseBlocks& blocks) {
+  Array<double> own(p.rows(), 0.0);
+  for (Index i = 0; i < p.rows(); ++i) {
+    for (Index k = p.start()[i]; k < p.start()[i + 1]; ++k) {
+      if (p.global_column(p.column()[k]) == blocks.id(i)) own[i] = p.value()[k];
+    }
+  }
+  return own;
+}
+
 }  // namespace caprock

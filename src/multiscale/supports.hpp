@@ -21,4 +21,7 @@ struct Growth {
 // Returns the smoothed functions.
 Matrix grown_supports(const Couplings& graph, const CoarseBlocks& blocks, Growth growth);
 
+// For each owned row of `p`, the value of its own block's function. Not collective.
+Array<double> own_values(const Matrix& p, const CoarseBlocks& blocks);
+
 }  // namespace caprock

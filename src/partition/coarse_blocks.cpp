@@ -39,29 +39,16 @@ Array<Gid> zoltan_labels(const Couplings& graph, const Options& options) {
   return label;
 }
 
-// A tenth of the size of the block in which a typical cell lies, by the geometric mean.
-double tiny_size(const Couplings& graph, const CoarseBlocks& blocks) {
-  const Array<Gid> sizes = blocks.sum([&](Index i) { return Gid{graph.is_cell(i)}; });
-  std::array<double, 2> sums{};
-  for (Index block = 0; block < blocks.layout().size(); ++block) {
-    const auto size = static_cast<double>(sizes[block]);
-    sums[0] += size * std::log(std::max(size, 1.0));
-    sums[1] += size;
-  }
-  graph.weight.comm().reduce(sums.data(), 2, Comm::Op::sum);
-  return std::floor(std::exp(sums[0] / std::max(sums[1], 1.0)) / 10 + 0.51);
-}
-
 }  // namespace
 
 CoarseBlocks::CoarseBlocks(const Layout& rows, Array<Gid> root)
     : members_(membership_matrix(rows, std::move(root))) {}
 
 Array<Gid> CoarseBlocks::ids(const Matrix& a) const {
-  Array<Gid> id(a.local_columns());
-  for (Index i = 0; i < a.rows(); ++i) id[i] = of(i) < 0 ? -1 : members_.global_column(of(i));
-  fill_ghosts(a, id);
-  return id;
+  Array<Gid> all(a.local_columns());
+  for (Index i = 0; i < a.rows(); ++i) all[i] = id(i);
+  fill_ghosts(a, all);
+  return all;
 }
 
 Array<Gid> CoarseBlocks::best_rows(FunctionRef<double(Index)> score) const {
@@ -105,8 +92,21 @@ CoarseBlocks given_blocks(BlockSource source, const Couplings& graph, const Topo
   });
   CoarseBlocks blocks(graph.weight.row_layout(), std::move(root));
   const double least = options.real("coarse_min_cells");
-  merge_tiny_blocks(graph, least > 0 ? least : tiny_size(graph, blocks), blocks);
+  merge_tiny_blocks(graph, least > 0 ? least : std::floor(typical_cells(graph, blocks) / 10 + 0.51),
+                    blocks);
   return blocks;
+}
+
+double typical_cells(const Couplings& graph, const CoarseBlocks& blocks) {
+  const Array<Gid> sizes = blocks.sum([&](Index i) { return Gid{graph.is_cell(i)}; });
+  std::array<double, 2> sums{};
+  for (Index block = 0; block < blocks.layout().size(); ++block) {
+    const auto size = static_cast<double>(sizes[block]);
+    sums[0] += size * std::log(std::max(size, 1.0));
+    sums[1] += size;
+  }
+  graph.weight.comm().reduce(sums.data(), 2, Comm::Op::sum);
+  return std::exp(sums[0] / std::max(sums[1], 1.0));
 }
 
 void merge_tiny_blocks(const Couplings& graph, double least, CoarseBlocks& blocks) {

@@ -31,6 +31,8 @@ class CoarseBlocks {
     const Index k = members_.start()[row];
     return k < members_.start()[row + 1] ? members_.column()[k] : -1;
   }
+  // The global block of an owned row, or -1.
+  Gid id(Index row) const { return of(row) < 0 ? -1 : members_.global_column(of(row)); }
   // The global block of each local column of `a`, or -1.
   Array<Gid> ids(const Matrix& a) const;
 
@@ -76,6 +78,9 @@ CoarseBlocks given_blocks(BlockSource source, const Couplings& graph, const Topo
 // Blocks of about `cells` cells, by repeated pairing of the most strongly joined ones. A fixed row
 // is a block of its own if `keep_fixed_rows`, and otherwise in none.
 CoarseBlocks paired_blocks(const Couplings& graph, double cells, bool keep_fixed_rows);
+
+// The size of the block in which a typical cell lies: the geometric mean over the cells.
+double typical_cells(const Couplings& graph, const CoarseBlocks& blocks);
 
 // Joins each block of fewer than `least` cells to the neighbour that it is most strongly tied to.
 void merge_tiny_blocks(const Couplings& graph, double least, CoarseBlocks& blocks);

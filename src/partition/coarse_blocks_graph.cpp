@@ -38,29 +38,6 @@ void mark_wells(const Matrix& a, const Topology& topology, Array<Role>& role) {
   }
 }
 
-// Divides each axis by the mean distance, along it, from a cell to its farthest neighbour.
-void scale_to_cells(const Couplings& graph, Array<Point>& position) {
-  std::array<double, 4> sums{};
-  for (Index i = 0; i < graph.rows(); ++i) {
-    Point reach{};
-    for (Index k = graph.row(i).begin; k < graph.row(i).end; ++k) {
-      for (int d = 0; d < 3 && graph.joins_cells(k); ++d) {
-        reach[d] = std::max(reach[d], std::abs(position[graph.neighbour(k)][d] - position[i][d]));
-      }
-    }
-    for (int d = 0; d < 3; ++d) sums[d] += reach[d];
-    sums[3] += graph.is_cell(i) ? 1 : 0;
-  }
-  graph.weight.comm().reduce(sums.data(), 4, Comm::Op::sum);
-  const Bounds model = model_bounds(graph, position);
-  const double widest = std::max({sums[0], sums[1], sums[2]});
-  for (int d = 0; d < 3; ++d) {
-    // Rounded, so that the order of the sum, and with it the number of ranks, does not show.
-    const double scale = sums[d] > 1e-9 * widest ? static_cast<float>(sums[3] / sums[d]) : 0;
-    for (Point& x : position) x[d] = scale > 0 ? (x[d] - model.low[d]) * scale : 0;
-  }
-}
-
 }  // namespace
 
 Array<Role> find_roles(const Matrix& a, const Topology* topology, double dominance) {
@@ -100,27 +77,6 @@ Couplings::Couplings(const Matrix& a, Array<Role> roles)
       }
     }
   });
-}
-
-std::optional<Array<Point>> cell_positions(const Couplings& graph, const Topology& topology,
-                                           const std::string& source) {
-  const bool any = source == "auto";
-  const Field<Gid>* ijk = any || source == "ijk" ? topology.find_labels("ijk") : nullptr;
-  const Field<double>* centroid =
-      any || source == "centroids" ? topology.find_reals("centroid") : nullptr;
-  if (ijk == nullptr && centroid == nullptr) {
-    if (any || source == "none") return {};
-    fail(CAPROCK_ERROR_TOPOLOGY, "coarse_geometry=", source, ", but the host has not given them");
-  }
-  Array<Point> position(graph.weight.local_columns(), Point{});
-  for (Index i = 0; i < graph.rows(); ++i) {
-    for (int d = 0; graph.is_cell(i) && d < (ijk != nullptr ? 3 : centroid->width); ++d) {
-      position[i][d] = ijk != nullptr ? static_cast<double>((*ijk)[i][d]) : (*centroid)[i][d];
-    }
-  }
-  fill_ghosts(graph.weight, position);
-  if (ijk == nullptr) scale_to_cells(graph, position);
-  return position;
 }
 
 Bounds model_bounds(const Couplings& graph, const Array<Point>& position) {

@@ -43,11 +43,6 @@ struct Couplings {
 
 using Point = std::array<double, 3>;
 
-// Where the cells and their ghosts lie, in units of about one cell: from "ijk" or "centroid", as
-// `source` says (auto, ijk, centroids or none).
-std::optional<Array<Point>> cell_positions(const Couplings& graph, const Topology& topology,
-                                           const std::string& source);
-
 struct Bounds {
   Point low{HUGE_VAL, HUGE_VAL, HUGE_VAL};
   Point high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};

@@ -87,7 +87,7 @@ TEST(Usage, ARefreshSolvesAsWellAsANewSetup) {
 TEST(Usage, MissingTopologyIsNamed) {
   const System system = end_to_end(random_rock(6, 6, 1, 1));
   const std::pair<const char*, const char*> cases[] = {
-      {"preconditioner=msfv", "dual grid"},
+      {"preconditioner=msfv coarse_blocks=boxes", "caprock_set_grid"},
       {"preconditioner=msrsb coarse_blocks=labels", "caprock_set_coarse_blocks"},
       {"preconditioner=msrsb coarse_box_i=3", "caprock_set_grid"},
       {"preconditioner=msfv coarse_geometry=centroids", "centroids"}};

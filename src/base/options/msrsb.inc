@@ -1,13 +1,13 @@
 // Rows of the option table: coarse blocks, what the multiscale methods share, and MsRSB.
 {"Multiscale", "coarse_blocks", choice, setup, "auto labels boxes zoltan couplings", "auto",
  "Where the coarse blocks come from. `auto` takes the host's labels, else boxes if a box size is "
- "set or the method is `msfv`, else the matrix's couplings."},
+ "set or `msfv` has positions, else the matrix's couplings."},
 {"Multiscale", "coarse_box_i", integer, setup, "0 to 1000000", "0",
- "Cells of a box along i, or x. 0 is 5."},
+ "Cells of a box along i, or the grid's direction that stands for x. 0 is 5."},
 {"Multiscale", "coarse_box_j", integer, setup, "0 to 1000000", "0",
- "Cells of a box along j, or y. 0 is 5."},
+ "Cells of a box along j, or the grid's direction that stands for y. 0 is 5."},
 {"Multiscale", "coarse_box_k", integer, setup, "0 to 1000000", "0",
- "Cells of a box along k, or z. 0 is 5."},
+ "Cells of a box along k, or the grid's direction that stands for z. 0 is 5."},
 {"Multiscale", "coarse_block_cells", integer, setup, "0 to 1000000", "0",
  "About how many cells a block has. 0 is 100 from Zoltan2 and for `msfv`. For `msrsb` from "
  "couplings it is 12, or up to 150 on a large model with `control_volume`."},
