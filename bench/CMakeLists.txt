@@ -10,3 +10,8 @@ if(CAPROCK_BUILD_TESTS)
   add_executable(run_structured EXCLUDE_FROM_ALL run_structured.cpp)
   target_link_libraries(run_structured PRIVATE structured_models)
 endif()
+if(TARGET caprock_petsc) # which PETSc loads when the driver runs
+  add_executable(run_petsc EXCLUDE_FROM_ALL run_petsc.c)
+  target_link_libraries(run_petsc PRIVATE PkgConfig::caprock_petsc_found MPI::MPI_C m)
+  add_dependencies(run_petsc caprock_petsc)
+endif()

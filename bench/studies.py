@@ -14,6 +14,7 @@ from chart import two_digits
 from data import DATA
 from implicit import JACOBIANS, cpr_variants, reuse_policies
 from paths import BUILD, HERE, built
+from petsc import petsc
 from runner import (
     Line,
     Result,
@@ -178,6 +179,7 @@ STUDIES = {
     "layouts": Study(layouts, ("ness", "norne")),
     "one-owner": Study(one_owner, ("spe10",)),
     "weak-scaling": Study(weak_scaling),
+    "petsc": Study(petsc),
     "multiscale": Study(multiscale, ("spe10",)),
     "structured": Study(structured),
     "mimetic": Study(mimetic, ("spe10",)),

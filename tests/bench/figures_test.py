@@ -21,7 +21,15 @@ class Figures(unittest.TestCase):
     def test_each_published_figure_can_be_measured_again(self):
         for name, row in figures.read_published().items():
             self.assertLessEqual(set(row), {solver.name for solver in ROWS[name].solvers})
-        for study in ("refresh", "kernels", "size", "reuse", "cpr-variants", "weak-scaling"):
+        for study in (
+            "refresh",
+            "kernels",
+            "size",
+            "reuse",
+            "cpr-variants",
+            "weak-scaling",
+            "petsc",
+        ):
             self.assertIn(study, STUDIES)
             self.assertIsNotNone(figures.page_of(study))
 
