@@ -55,16 +55,20 @@ KrylovDriver::KrylovDriver(const System& system, double rhs_norm, const Stopping
       best_residual_(rhs_norm),
       zero_residual_(rhs_norm) {
   if (start.guessed) residual_ = measure(x_, r_.data());
+  // Where b is lost in the rounding of A x, the matrix does not see the level of x. An iteration
+  // could only let that level drift.
+  if (start.guessed && residual_ <= target_ && residual_ > 0.01 * rhs_norm_) {
+    floating_ = std::max(residual_, rhs_norm_) <= 4 * rounding_level();
+  }
   // Zero is far better than such a guess, whose rounding alone would bar the tolerance.
   constexpr double kHopelessGuess = 1e8;
-  if (!start.guessed || !(residual_ <= kHopelessGuess * rhs_norm_)) start_from_zero();
+  const bool hopeless = !floating_ && !(residual_ <= kHopelessGuess * rhs_norm_);
+  if (!start.guessed || hopeless) start_from_zero();
   reduced_target_ = rule.reduction_tolerance * residual_;
   history_.push_back(relative(residual_));
   constexpr double kSteady = 1e-13;
-  if (start.guessed && residual_ <= std::min(target_, kSteady * rhs_norm_)) {
-    steady_guess_ = Array<double>::copy_of(x_, n_);
-    steady_ = true;
-  }
+  steady_ = floating_ || (start.guessed && residual_ <= std::min(target_, kSteady * rhs_norm_));
+  if (steady_) steady_guess_ = Array<double>::copy_of(x_, n_);
 }
 
 void KrylovDriver::keep_steady_guess() {
@@ -160,7 +164,7 @@ bool KrylovDriver::drop_noise_floor() {
 }
 
 bool KrylovDriver::settled() const {
-  return rule_.change_tolerance == 0 || error_.value() <= rule_.change_tolerance;
+  return rule_.change_tolerance == 0 || floating_ || error_.value() <= rule_.change_tolerance;
 }
 
 bool KrylovDriver::meets_rule() const {
@@ -185,7 +189,7 @@ double KrylovDriver::expected_residual() const {
 }
 
 bool KrylovDriver::finished() const {
-  return meets_rule() && (iterations_ >= rule_.min_iterations || residual_ == 0);
+  return meets_rule() && (iterations_ >= rule_.min_iterations || residual_ == 0 || floating_);
 }
 
 void KrylovDriver::before_step(double next_residual_norm) {

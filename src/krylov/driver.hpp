@@ -130,6 +130,7 @@ class KrylovDriver final : Monitor {
   Array<double> best_x_, trial_x_, trial_r_, previous_x_, change_;
   Array<double> steady_guess_;
   bool steady_ = false;
+  bool floating_ = false;  // the guess solves a system that is singular to working precision
   mutable Array<double> ghosts_;
 
   double rhs_norm_;

@@ -205,6 +205,18 @@ TEST(NoFlow, KeepsTheLevelOfItsGuess) {
   }
 }
 
+// Cancellation in the host's assembly may leave sums that are too large to count as zero.
+TEST(NoFlow, AGuessStaysWhereTheMatrixIsSingularOnlyToRounding) {
+  const System system = changed(times(sealed(0), 1, 1e-25),
+                                [](int i, int j, double& v) { v *= i + j == 0 ? 1 + 1e-12 : 1; });
+  const Host host(system,
+                  "initial_guess=given min_iterations=1 tolerance=0 "
+                  "absolute_tolerance=1e-7 change_tolerance=1e-7");
+  Vector x(host.rows.size(), -10.67);
+  EXPECT_EQ(caprock_solve(host.solver, host.own_part(system.rhs).data(), x.data()), CAPROCK_OK);
+  EXPECT_TRUE(gather(x) == Vector(kCells, -10.67));
+}
+
 TEST(NoFlow, IsFoundToThePrecisionOfReal4) {
   for (const double imbalance : {0.0, 0.01}) {
     const System system = sealed(imbalance);

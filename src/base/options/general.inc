@@ -19,7 +19,7 @@
  "`and` needs the change test and the residual test, and `or` either. `unless_reduced` is `and`, "
  "but `reduction_tolerance` is enough alone."},
 {"General", "min_iterations", integer, solve, "0 to 2000000000", "0",
- "The least iterations of one solve, unless its residual is exactly 0."},
+ "The least iterations of one solve, unless its residual is 0, or b and it are both rounding."},
 {"General", "max_iterations", integer, solve, "0 to 2000000000", "1000",
  "The most iterations of one solve, over all the methods that it tries."},
 {"General", "initial_guess", choice, solve, "zero given", "zero",
