@@ -56,9 +56,23 @@ C     is a chain of N cells on each rank, whose solution is known.
    20 CONTINUE
       IA(N+1) = M + 1
 
+C     Ids that no numbering by rank could give.
+      DO 22 I = 1, N
+        OUT(I) = -7*IDS(I) + 1000
+   22 CONTINUE
+      DO 24 K = 1, M
+        JP(K) = -7*JA(K) + 1000
+   24 CONTINUE
       CALL MAKE(COMM)
-      CALL CAPROCK_SET_IDS(H, N, IDS, -1, IDS, IERR)
+      CALL CAPROCK_SET_IDS(H, N, OUT, -1, OUT, IERR)
       CALL WANT(CAPROCK_OK, 'ids')
+      CALL CAPROCK_SET_MATRIX(H, N, 1, IA, JP, A, IERR)
+      CALL SOLVES(N, B, U, 1, 'columns as ids')
+      CALL CAPROCK_SET_NUMBER(H, 'tolerance', 2D0, IERR)
+      CALL WANT(CAPROCK_ERROR_OPTION, 'a number out of range')
+      CALL CAPROCK_DESTROY(H, IERR)
+
+      CALL MAKE(COMM)
       CALL CAPROCK_SET_MATRIX(H, N, 1, IA, JA, A, IERR)
       CALL SOLVES(N, B, U, 1, 'CSR')
       CALL CAPROCK_UPDATE_VALUES_FLOAT(H, A4, IERR)
@@ -136,20 +150,28 @@ C     Elements: cell G and the next, or the last cell and the first.
       CALL NEAR(N, U, X, 2, 'each cell is in two elements')
 
 C     Topology, and what a multiscale method makes of it.
-      CALL CAPROCK_SET_MATRIX(H, N, 1, IA, JA, A, IERR)
       DO 50 I = 1, N
+        X(I) = DBLE(IDS(I))
         IDS(I) = (IDS(I) + 3)/4
    50 CONTINUE
-      CALL CAPROCK_SET_GRID(H, NG, 1, 1, IERR)
-      CALL WANT(CAPROCK_OK, 'grid')
-      CALL CAPROCK_SET_CELL_IJK(H, N, IJK, IERR)
-      CALL WANT(CAPROCK_OK, 'ijk')
-      CALL CAPROCK_SET_ROW_VALUES(H, 'centroid ', N, 1, U, IERR)
-      CALL WANT(CAPROCK_OK, 'centroids')
-      CALL CAPROCK_SET_ROW_LABELS(H, 'coarse_block', N, 1, IDS, IERR)
-      CALL WANT(CAPROCK_OK, 'labels')
-      CALL CAPROCK_SET_OPTIONS(H, 'preconditioner=msrsb', IERR)
-      CALL CAPROCK_SETUP(H, IERR)
+C     Each call is the only one that can give the blocks of four cells.
+      DO 60 K = 1, 4
+        CALL CAPROCK_SET_MATRIX(H, N, 1, IA, JA, A, IERR)
+        TEXT = 'preconditioner=msrsb coarse_box_i=4'
+        IF (K .EQ. 4) TEXT = 'coarse_blocks=labels'
+        CALL CAPROCK_SET_OPTIONS(H, TEXT, IERR)
+        IF (K .EQ. 1) CALL CAPROCK_SET_GRID(H, NG, 1, 1, IERR)
+        IF (K .EQ. 2) CALL CAPROCK_SET_CELL_IJK(H, N, IJK, IERR)
+        IF (K .EQ. 3) CALL CAPROCK_SET_ROW_VALUES(H, 'centroid ', N, 1,
+     &    X, IERR)
+        IF (K .EQ. 4) CALL CAPROCK_SET_ROW_LABELS(H, 'coarse_block', N,
+     &    1, IDS, IERR)
+        CALL WANT(CAPROCK_OK, 'topology')
+        CALL CAPROCK_SETUP(H, IERR)
+        CALL WANT(CAPROCK_OK, 'setup')
+        CALL CAPROCK_GET_NUMBER(H, 'coarse_blocks', V, IERR)
+        CALL HOLDS(IERR .EQ. 0 .AND. NINT(V) .EQ. NG/4, 'the setup')
+   60 CONTINUE
       CALL SOLVES(N, B, U, 1, 'MsRSB')
       CALL CAPROCK_GET_TEXT(H, 'preconditioner', TEXT)
       CALL HOLDS(TEXT .EQ. 'msrsb', TEXT)

@@ -133,6 +133,8 @@ contains
     rows = [(spread(first + i - 1, 1, ia(i + 1) - ia(i)), i=1, n)]
     call solves(caprock_set_triplets(s, n, 1, 1, size(a), rows, ja, a), 1, 'triplets')
     call solves(caprock_set_triplets(s, n, 1, 1, size(a), rows, ja, real(2*a, real32)), 2, 'REAL*4')
+    call solves(caprock_set_triplets(s, n, 1, 1, size(a), int(rows, int64), int(ja, int64), 4*a), &
+                4, '8-byte triplets')
   end subroutine
 
   subroutine test_stencils()
@@ -144,6 +146,7 @@ contains
     upper = [nx, ny, bottom]
     c = stencil(:, :, top:bottom, :)
     call renew()
+    call solves(caprock_set_stencil(s, lower, upper, 7, real(4*c, real32)), 4, 'REAL*4 stencil')
     call solves(caprock_set_stencil(s, lower, upper, 7, c), 1, 'stencil')
     call solves(caprock_update_stencil(s, real(2*c, real32)), 2, 'REAL*4 stencil update')
     call solves(caprock_set_stencil(s, lower, upper, 7, c(:, :, :, 7:1:-1), &

@@ -15,6 +15,7 @@ program module_test
   call test_refusals()
   call test_other_solves()
   call test_callbacks()
+  call test_topology()
   call test_multiscale()
   call ok(caprock_destroy(s), 'destroy')
   call finish()
@@ -73,7 +74,9 @@ contains
     real(real32) :: narrow(n, 2)
     integer :: iterations, i
     call with_matrix('preconditioner=jacobi krylov=gmres')
-    call solves(caprock_setup(s), 1, 'setup')
+    call ok(caprock_setup(s), 'setup')
+    call expect(caprock_get_text(s, 'reuse') == 'rebuilt', 'it is set up before any solve')
+    call solves(CAPROCK_OK, 1, 'after the setup')
     call ok(caprock_get_number(s, 'iterations', iterations), 'iterations')
     call ok(caprock_get_number(s, 'residual', residual), 'residual')
     call ok(caprock_get_numbers(s, 'residual_history', history), 'history')
@@ -116,6 +119,25 @@ contains
     call solves(caprock_set_monitor(s), 1, 'without the monitor')
   end subroutine
 
+  ! Each call is the only one that can give the blocks, which are pairs of layers.
+  subroutine test_topology()
+    integer :: ijk(3, n), pair(n), found(n), way, i, j, k
+    ijk = reshape([(((i, j, k, i=1, nx), j=1, ny), k=top, bottom)], shape(ijk))
+    pair = 10*((ijk(3, :) + 1)/2)
+    do way = 1, 5
+      call with_matrix('preconditioner=msrsb')
+      if (way <= 3) call ok(caprock_set_options(s, 'coarse_box_k=2'), 'boxes')
+      if (way == 1) call ok(caprock_set_grid(s, nx, ny, nz), 'grid')
+      if (way == 2) call ok(caprock_set_cell_ijk(s, n, ijk), 'ijk')
+      if (way == 3) call ok(caprock_set_row_values(s, 'centroid', n, 3, real(ijk)), 'centroids')
+      if (way == 4) call ok(caprock_set_row_labels(s, 'coarse_block', n, 1, pair), 'labels')
+      if (way == 5) call ok(caprock_set_coarse_blocks(s, n, pair), 'blocks')
+      call ok(caprock_get_coarse_blocks(s, found), 'blocks')
+      call expect(all([(((found(i) == found(j)) .eqv. (pair(i) == pair(j)), i=1, n), j=1, n)]), &
+                  'the blocks of way '//achar(iachar('0') + way))
+    end do
+  end subroutine
+
   subroutine test_multiscale()
     integer, allocatable :: row_ptr(:), columns(:)
     real(real64), allocatable :: values(:), flux(:)
@@ -123,15 +145,9 @@ contains
     ijk = reshape([(((i, j, k, i=1, nx), j=1, ny), k=top, bottom)], shape(ijk))
     labels = 10*((ijk(3, :) + 1)/2)
     call with_matrix('preconditioner=msrsb')
-    call ok(caprock_set_grid(s, nx, ny, nz), 'grid')
-    call ok(caprock_set_cell_ijk(s, n, ijk), 'ijk')
-    call ok(caprock_set_row_values(s, 'centroid', n, 3, real(ijk)), 'centroids')
-    call ok(caprock_set_row_labels(s, 'coarse_block', n, 1, labels + 1), 'labels')
     call solves(caprock_set_coarse_blocks(s, n, labels), 1, 'MsRSB')
     call ok(caprock_get_coarse_blocks(s, found), 'blocks')
     call expect(all(found >= 1 .and. found <= nz/2), 'blocks count from 1')
-    call expect(all([(((found(i) == found(j)) .eqv. (labels(i) == labels(j)), i=1, n), j=1, n)]), &
-                'the blocks are those given')
     call ok(caprock_get_matrix_size(s, 'prolongation', rows, entries), 'size')
     allocate (row_ptr(rows + 1), columns(entries), values(entries), flux(size(a)))
     call ok(caprock_get_matrix(s, 'prolongation', row_ptr, columns, values), 'prolongation')
