@@ -35,6 +35,10 @@ target_include_directories(caprock PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR
 target_link_options(caprock PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/caprock.map)
 set_target_properties(caprock PROPERTIES VERSION ${PROJECT_VERSION}
                                          SOVERSION ${PROJECT_VERSION_MAJOR})
+# The dynamic linker searches breadth first, and a Fortran host reaches its MPI's C library only
+# through the Fortran one. If libcaprock named its own MPI, that would come first, and a host of
+# another MPI would crash in its own calls before Caprock could refuse it.
+set_target_properties(caprock PROPERTIES CAPROCK_INDIRECT_MPI "${Trilinos_BUILD_SHARED_LIBS}")
 
 add_subdirectory(fortran)
 add_subdirectory(src/io)

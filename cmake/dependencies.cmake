@@ -38,5 +38,7 @@ else()
   target_link_libraries(caprock_dependencies INTERFACE ${Trilinos_LIBRARIES}
                                                        ${Trilinos_TPL_LIBRARIES})
 endif()
-target_link_libraries(caprock_dependencies INTERFACE MPI::MPI_CXX OpenMP::OpenMP_CXX ZLIB::ZLIB
-                                                     ${CMAKE_DL_LIBS})
+# A target with the property CAPROCK_INDIRECT_MPI leaves it to Trilinos's libraries to load MPI.
+target_link_libraries(caprock_dependencies INTERFACE
+                      $<$<NOT:$<BOOL:$<TARGET_PROPERTY:CAPROCK_INDIRECT_MPI>>>:MPI::MPI_CXX>
+                      OpenMP::OpenMP_CXX ZLIB::ZLIB ${CMAKE_DL_LIBS})

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <exception>
+#include <string_view>
 
 #include "base/floating_point.hpp"
 
@@ -36,15 +37,31 @@ void note_threads_before_fork() {
   pthread_atfork(note_threads_before_fork, nullptr, [] { pool_is_lost |= had_threads_at_fork; });
 }
 
-// OpenMP ends the process if it cannot start a thread, as when `ulimit -d` or `ulimit -v` leaves no
-// room for the stack.
-bool stacks_fit(int new_threads) {
+// OMP_STACKSIZE, a number with the unit B, K, M or G, or in kilobytes without one. Fortran hosts
+// often set it high. Without it OpenMP's threads get the system's default.
+Size worker_stack_bytes() {
+  for (const char* name : {"OMP_STACKSIZE", "GOMP_STACKSIZE"}) {
+    const char* setting = std::getenv(name);
+    char* unit = nullptr;
+    const Size count = setting != nullptr ? std::strtoul(setting, &unit, 10) : 0;
+    if (count == 0) continue;
+    unit += std::strspn(unit, " \t");
+    const Size letter = std::string_view("BKMGbkmg").find(*unit);
+    return count << (letter == std::string_view::npos ? 10 : 10 * (letter % 4));
+  }
   pthread_attr_t defaults;
   Size bytes = 0;
   pthread_attr_init(&defaults);
   pthread_attr_getstacksize(&defaults, &bytes);
   pthread_attr_destroy(&defaults);
-  bytes = (bytes + (Size{1} << 20)) * new_threads;  // with room for guard pages and bookkeeping
+  return bytes;
+}
+
+// OpenMP ends the process if it cannot start a thread, as when `ulimit -d` or `ulimit -v` leaves no
+// room for the stack.
+bool stacks_fit(int new_threads) {
+  constexpr Size kSpare = Size{1} << 20;  // for guard pages and bookkeeping
+  const Size bytes = (worker_stack_bytes() + kSpare) * new_threads;
   void* trial = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   return trial != MAP_FAILED && munmap(trial, bytes) == 0;  // NOLINT(performance-no-int-to-ptr)

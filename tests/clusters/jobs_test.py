@@ -124,6 +124,15 @@ class MemoryLimits(unittest.TestCase):
         self.assertEqual(
             run("limit_data:60", "create:threads=64", "solve"), run("create:threads=64", "solve")
         )
+        two = "create:threads=2", "solve"
+        for size in "512M", "1 g", "400000":
+            self.assertEqual(run("limit_data:200", *two, OMP_STACKSIZE=size), run(*two))
+
+    def test_gmres_takes_only_the_vectors_that_it_uses(self):
+        # A whole basis would add 26 megabytes at the default restart, and 640 at the longest.
+        for limit in "limit_data", "limit_addresses":
+            run(f"{limit}:36", "create:threads=1 krylov=gmres", "solve")
+            run(f"{limit}:100", "create:threads=1 krylov=gmres restart=1000", "solve")
 
     def test_too_little_gives_a_status(self):
         self.assertIn("memory", run("limit_data:3", "create", "solve", code=1))

@@ -1,6 +1,7 @@
 """The Python package in one process, against dense solves."""
 
 import gc
+import multiprocessing
 import pickle
 import tempfile
 import unittest
@@ -172,6 +173,21 @@ class Callbacks(unittest.TestCase):
         self.assertRaises(ZeroDivisionError, solver.solve, B)
         solver.set_monitor(None)
         assert_solves(A, B, solver.solve(B))
+
+
+def ensemble_member(seed):
+    """Large enough for two threads. Returns the largest error."""
+    matrix = sparse.diags([-1.0, 2.5, -1.0], [-1, 0, 1], shape=(30000, 30000))
+    exact = np.random.default_rng(seed).random(30000)
+    return abs(caprock.solve(matrix, matrix @ exact, threads=2) - exact).max()
+
+
+class Ensembles(unittest.TestCase):
+    def test_forked_workers_after_a_threaded_solve(self):
+        in_turn = [ensemble_member(seed) for seed in range(3)]
+        self.assertLess(max(in_turn), 1e-6)
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            self.assertEqual(pool.map_async(ensemble_member, range(3)).get(timeout=200), in_turn)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-# Debian's Trilinos is tied to Open MPI, so only the communicator layer can be built with MPICH. A
-# host of MPICH is also linked to an ordinary build, CAPROCK_LIBRARY, which must refuse it.
+# Debian's Trilinos is tied to Open MPI, so only the communicator layer can be built with MPICH. Hosts
+# of MPICH are also linked to an ordinary build, CAPROCK_LIBRARY, which must refuse them.
 cmake_minimum_required(VERSION 3.21)
-project(CaprockOnMpich LANGUAGES C CXX)
+project(CaprockOnMpich LANGUAGES C CXX Fortran)
 enable_testing()
 
 set(MPI_EXECUTABLE_SUFFIX .mpich)
@@ -31,4 +31,13 @@ target_link_libraries(test_job_host PRIVATE ${CAPROCK_LIBRARY} MPI::MPI_C m)
 add_test(NAME another_mpi COMMAND /usr/bin/python3 -B ${PROJECT_SOURCE_DIR}/../jobs_test.py AnotherMpi)
 set_tests_properties(another_mpi PROPERTIES ENVIRONMENT
                      "CAPROCK_HOST=$<TARGET_FILE:test_job_host>;CAPROCK_OTHER_MPI=1")
-set_tests_properties(communicator.1 communicator.2 another_mpi PROPERTIES TIMEOUT 600)
+
+# As a makefile links it: Caprock first, and only the libraries that the host itself calls.
+add_executable(test_fortran_host fortran_host.f90)
+target_compile_options(test_fortran_host PRIVATE -Wno-unused-parameter) # those of caprockf.h
+target_link_options(test_fortran_host PRIVATE LINKER:--as-needed)
+target_link_libraries(test_fortran_host PRIVATE ${CAPROCK_LIBRARY} MPI::MPI_Fortran)
+add_test(NAME another_mpi_in_fortran COMMAND ${MPIEXEC_EXECUTABLE} -launcher fork -n 2
+                                             $<TARGET_FILE:test_fortran_host>)
+set_tests_properties(communicator.1 communicator.2 another_mpi another_mpi_in_fortran
+                     PROPERTIES TIMEOUT 600)
