@@ -1,4 +1,7 @@
-// Conservative fluxes, and what the multiscale methods give to read back.
+// Conservative fluxes, and the multiscale methods' coarse blocks and matrices.
+//
+// A checkpoint comes before each write to the host's arrays, so that a call that fails on any rank
+// leaves them untouched on all.
 #include <numeric>
 
 #include "guard.hpp"
@@ -18,7 +21,7 @@ const Matrix& named_matrix(Solver& solver, const char* name) {
     fail(CAPROCK_ERROR_ARGUMENT, "no matrix is named ", wanted,
          "; there are prolongation and coarse_matrix");
   }
-  // The name decides what the ranks exchange next.
+  // Ranks that asked for different matrices would post different messages, and hang.
   const bool coarse = wanted == "coarse_matrix";
   if (solver.comm().any(coarse) != coarse) {
     fail(CAPROCK_ERROR_ARGUMENT, "the ranks ask for different matrices");
@@ -51,17 +54,17 @@ int write_fluxes(Solver& solver, const double* host_b, const double* host_x, dou
       conservative_fluxes(a, b, std::move(x), has_blocks ? blocks_of_rows(solver) : Array<Gid>());
 
   const Comm& comm = solver.comm();
-  const int teller = comm.min(found.unbalanced_row >= 0 ? comm.rank() : comm.size());
-  if (teller == comm.rank()) {
+  const int reporting_rank = comm.min(found.unbalanced_row >= 0 ? comm.rank() : comm.size());
+  if (reporting_rank == comm.rank()) {
     why = text("the sources do not balance in the sealed compartment that holds ",
                input.row_name(found.unbalanced_row), "; the excess is in its diagonal entries");
   }
-  if (teller < comm.size()) comm.broadcast(why, teller);
+  if (reporting_rank < comm.size()) comm.broadcast(why, reporting_rank);
   // Of entries that the host repeats, the first carries the flux.
   for (Size k = 0; k < input.host_entries(); ++k) {
     flux[k] = std::exchange(found.of_entry[input.entry_of(k)], 0.0);
   }
-  return teller < comm.size() ? CAPROCK_INCONSISTENT : CAPROCK_OK;
+  return reporting_rank < comm.size() ? CAPROCK_INCONSISTENT : CAPROCK_OK;
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ using namespace caprock;
 
 namespace {
 
-// What the first text sets and the second does not, as "key=value", or "".
+// The first line, "key=value", of `settings` that `other` lacks; or "".
 std::string first_setting_missing(const std::string& settings, const std::string& other) {
   for (Size at = 0; at < settings.size();) {
     std::string line = settings.substr(at, settings.find('\n', at) - at);
@@ -21,6 +21,8 @@ std::string first_setting_missing(const std::string& settings, const std::string
   return "";
 }
 
+// Collective. Fails on all ranks if any rank's option text differs from `theirs`, which is
+// `rank`'s.
 void check_agreement(const Comm& comm, const std::string& own, const std::string& theirs,
                      int rank) {
   if (own != theirs) {

@@ -1,4 +1,4 @@
-// A split of the host's own grid.
+// caprock_partition: Zoltan2's partition of the matrix's rows, for the host's own use.
 #include "guard.hpp"
 #include "partition/quality.hpp"
 #include "partition/zoltan.hpp"

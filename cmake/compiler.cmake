@@ -18,6 +18,8 @@ string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 add_compile_options(-Wall -Wextra $<$<BOOL:${CAPROCK_WARNINGS_AS_ERRORS}>:-Werror>)
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=fast;-fno-math-errno>")
 add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-fpeel-loops>")
+# `omp simd` is a hint: a loop that clang leaves scalar is still right.
+add_compile_options("$<$<COMPILE_LANG_AND_ID:CXX,Clang>:-Wno-pass-failed>")
 add_link_options(LINKER:--as-needed)
 
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # for a Trilinos or an MPI outside the system's folders

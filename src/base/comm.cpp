@@ -4,6 +4,7 @@
 
 #include <climits>
 
+#include "base/assert.hpp"
 #include "base/cores.hpp"
 #include "base/mpi_library.hpp"
 
@@ -214,6 +215,7 @@ void Comm::start_exchange(const std::vector<Link>& sends, const void* outgoing,
                           const std::vector<Link>& receives, void* incoming,
                           Size item_bytes) const {
   State& state = *state_;
+  CAPROCK_ASSERT(state.requests.empty());  // the last exchange has been finished
   state.requests.reserve(sends.size() + receives.size());
   checkpoint();
   const auto in_pieces = [&](const Link& link, const auto& post) {

@@ -11,6 +11,7 @@
 #include <exception>
 #include <string_view>
 
+#include "base/assert.hpp"
 #include "base/floating_point.hpp"
 
 namespace caprock {
@@ -85,6 +86,7 @@ ThreadCountScope::ThreadCountScope(int threads) : outer_(current_threads) {
 ThreadCountScope::~ThreadCountScope() { current_threads = outer_; }
 
 void for_each_part(int parts, FunctionRef<void(int)> body) {
+  CAPROCK_ASSERT(parts >= 0);
   const int threads = current_threads;
   const ThreadCountScope no_nesting(parts > 1 ? 1 : threads);
   // The parts are the same without a team, and so are the results.

@@ -10,7 +10,8 @@ namespace {
 
 constexpr Size kLongestShown = 80;
 
-// The fewest insertions, deletions, changes and swaps of neighbours that turn one into the other.
+// The Damerau-Levenshtein distance, in its restricted form:
+// the fewest insertions, deletions, changes and swaps of neighbours that turn one into the other.
 Size edit_distance(std::string_view a, std::string_view b) {
   std::vector<Size> before(b.size() + 1);
   std::vector<Size> last(b.size() + 1);
@@ -65,20 +66,20 @@ std::string_view nearest_word(std::string_view word,
   std::string_view best;
   double least = 0;
   for (const std::string_view candidate : candidates) {
-    // A shortened or lengthened name counts as about one slip.
-    auto slips = static_cast<double>(edit_distance(word, candidate));
+    // A shortened or lengthened name counts as about one edit.
+    auto edits = static_cast<double>(edit_distance(word, candidate));
     const bool shorter = word.size() < candidate.size();
     const std::string_view part = shorter ? word : candidate;
     const Size at = (shorter ? candidate : word).find(part);
     if (part.size() >= 3 && at != std::string_view::npos) {
-      slips = std::min(slips, (at == 0 ? 1.1 : 1.5) + slips / 100);
+      edits = std::min(edits, (at == 0 ? 1.1 : 1.5) + edits / 100);
     } else if (shorter && word.size() >= 4) {
       const Size from_start = edit_distance(word, candidate.substr(0, word.size()));
-      slips = std::min(slips, 1.1 + static_cast<double>(from_start));
+      edits = std::min(edits, 1.1 + static_cast<double>(from_start));
     }
-    if (best.empty() || slips < least) {
+    if (best.empty() || edits < least) {
       best = candidate;
-      least = slips;
+      least = edits;
     }
   }
   return best;

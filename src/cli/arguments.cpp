@@ -37,6 +37,7 @@ std::string requoted(const std::string& pair) {
          quoted(CLI::detail::trim_copy(pair.substr(equals + 1)));
 }
 
+// Tells key=value words from the names of files, which may hold "=" too.
 void sort_words(const std::vector<std::string>& words, Size most_files, Arguments& arguments) {
   std::vector<std::string> files;
   for (const std::string& word : words) {
@@ -49,7 +50,7 @@ void sort_words(const std::vector<std::string>& words, Size most_files, Argument
       fail(CAPROCK_ERROR_ARGUMENT, "'", word, "' is one file too many, and is not key=value");
     }
   }
-  if (files.empty()) fail(CAPROCK_ERROR_ARGUMENT, arguments.command, " needs a matrix file");
+  if (files.empty()) fail(CAPROCK_ERROR_ARGUMENT, "this command needs a matrix file");
   arguments.matrix = files[0];
   if (files.size() > 1) arguments.rhs = files[1];
   if (arguments.manufactured && files.size() > 1) {
@@ -125,7 +126,10 @@ Arguments parse_arguments(int count, const char* const* words) {
   if (app.get_subcommands().empty()) {
     fail(CAPROCK_ERROR_ARGUMENT, "a command is needed\n", app.help());
   }
-  given.command = app.get_subcommands()[0]->get_name();
+  if (solve->parsed()) given.command = Command::solve;
+  if (info->parsed()) given.command = Command::info;
+  if (tune->parsed()) given.command = Command::tune;
+  if (options->parsed()) given.command = Command::list_options;
   if (!options->parsed()) sort_words(positional, info->parsed() ? 1 : 2, given);
   return given;
 }

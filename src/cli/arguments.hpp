@@ -8,9 +8,11 @@ namespace caprock::cli {
 
 enum ExitCode { kDone = 0, kNotSolved = 1, kBadInput = 2 };
 
+enum class Command { print_reply, solve, info, tune, list_options };
+
 struct Arguments {
-  std::string command;  // empty if `reply` is all that there is to say
-  std::string reply;    // help, or the version
+  Command command = Command::print_reply;
+  std::string reply;  // the help, or the version
 
   std::string matrix;
   std::string rhs;

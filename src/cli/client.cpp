@@ -25,8 +25,8 @@ const std::string& environment_options() {
 Client::Client(const Ranks& ranks, const Arguments& arguments, const io::System& system,
                const std::string& forced)
     : arguments_(arguments) {
-  // Options that were meant for a host may say how that host's arrays lie, which is not how these
-  // do. Nothing but the end of the variable overrides the variable.
+  // The user's options may describe a host's arrays, but these arrays are always compressed rows.
+  // CAPROCK_OPTIONS overrides every call, so what must win is also appended to that variable.
   const std::string last =
       text("block_order=rows compressed=rows ", system.is_dump ? "triangle=none " : "", forced);
   if (!environment_options().empty()) {

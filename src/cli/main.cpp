@@ -12,10 +12,10 @@ namespace caprock::cli {
 namespace {
 
 int dispatch(const Ranks& ranks, const Arguments& arguments) {
-  if (arguments.command == "solve") return solve(ranks, arguments);
-  if (arguments.command == "info") return info(ranks, arguments);
-  if (arguments.command == "tune") return tune(ranks, arguments);
-  if (arguments.command == "options") return list_options(ranks, arguments);
+  if (arguments.command == Command::solve) return solve(ranks, arguments);
+  if (arguments.command == Command::info) return info(ranks, arguments);
+  if (arguments.command == Command::tune) return tune(ranks, arguments);
+  if (arguments.command == Command::list_options) return list_options(ranks, arguments);
   if (ranks.first()) print(arguments.reply);
   return kDone;
 }
@@ -46,7 +46,7 @@ int run(int count, const char* const* words) {
     // Other ranks know nothing of a lack of memory here, and may be waiting for this one.
     const bool alone = !error.agreed() && !is_bad_input(error.status());
     if (ranks.first() || alone) report(error, json);
-    if (alone) ranks.abandon(kNotSolved);
+    if (alone) ranks.abort_job(kNotSolved);
     return is_bad_input(error.status()) ? kBadInput : kNotSolved;
   }
 }

@@ -116,7 +116,7 @@ void write_solution(const Ranks& ranks, const std::string& path, const io::Syste
   }
   const Gid owned = system.owned_unknowns().size();
   for (Gid v = 0; v < system.rhs.count; ++v) {
-    ranks.in_turn(x.data() + v * owned, owned, [&](const double* values, Gid count) {
+    ranks.gather_in_pieces(x.data() + v * owned, owned, [&](const double* values, Gid count) {
       for (Gid i = 0; i < count; ++i) {
         char line[32];
         char* end = std::to_chars(line, line + sizeof line - 1, values[i]).ptr;

@@ -47,8 +47,9 @@ std::string lone_triangle(const Ranks& ranks, const Arguments& arguments,
   for (int b = 1; b <= 32; ++b) {
     if (system.unknowns() % b != 0 || ((below ^ above) >> (b - 1) & 1U) == 0) continue;
     if (triangle_is_declared(ranks, arguments)) break;
-    const char* side = (below >> (b - 1) & 1U) != 0 ? "lower" : "upper";
-    return text("the matrix is only ", side[0] == 'u' ? "an " : "a ", side, " triangle",
+    const bool lower = (below >> (b - 1) & 1U) != 0;
+    const char* side = lower ? "lower" : "upper";
+    return text("the matrix is only ", lower ? "a " : "an ", side, " triangle",
                 b > 1 ? text(" of blocks of ", b) : "",
                 ", and is taken as it is. If it is half of a symmetric matrix, such as PETSc's "
                 "SBAIJ, add triangle=",

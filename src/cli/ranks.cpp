@@ -57,7 +57,7 @@ int Ranks::create_solver(caprock_solver** solver) const {
   return mpi_ ? caprock_create_mpi(MPI_COMM_WORLD, solver) : caprock_create(solver);
 }
 
-void Ranks::abandon(int exit_code) const {
+void Ranks::abort_job(int exit_code) const {
   std::fflush(nullptr);
   if (size_ > 1) MPI_Abort(MPI_COMM_WORLD, exit_code);
 }
@@ -99,10 +99,10 @@ void Ranks::together(FunctionRef<void()> work) const {
   throw Error(status, message, true);
 }
 
-void Ranks::in_turn(const double* values, Gid count,
-                    FunctionRef<void(const double*, Gid)> take) const {
+void Ranks::gather_in_pieces(const double* values, Gid count,
+                             FunctionRef<void(const double*, Gid)> take) const {
   if (!first()) {
-    // A short piece, perhaps empty, is the last.
+    // The receiver stops at the first message of fewer than kPiece values, which may be empty.
     for (Gid done = 0; done <= count; done += kPiece) {
       const auto piece = static_cast<int>(std::min(kPiece, count - done));
       MPI_Ssend(values + done, piece, MPI_DOUBLE, 0, 0, MPI_COMM_WORLD);

@@ -20,8 +20,8 @@ class Ranks {
   int size() const { return size_; }
   bool first() const { return rank_ == 0; }
   int create_solver(caprock_solver** solver) const;
-  // Ends the run if there are other ranks, which cannot be told.
-  void abandon(int exit_code) const;
+  // MPI_Abort if there are other ranks: for an error that they cannot learn of.
+  void abort_job(int exit_code) const;
 
   // These are collective.
   double max(double value) const;
@@ -30,7 +30,8 @@ class Ranks {
   // If `work` throws on any rank, all throw the Error of the lowest such rank.
   void together(FunctionRef<void()> work) const;
   // Calls take(values, count) on the first rank with each rank's values in turn. It must not throw.
-  void in_turn(const double* values, Gid count, FunctionRef<void(const double*, Gid)> take) const;
+  void gather_in_pieces(const double* values, Gid count,
+                        FunctionRef<void(const double*, Gid)> take) const;
 
  private:
   explicit Ranks(bool mpi);

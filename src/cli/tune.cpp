@@ -42,7 +42,7 @@ class Tuner {
   void search() {
     // The defaults run to their end, whatever the budget. The first run also warms the caches.
     best_ = run({}, INFINITY, true);
-    if (std::isfinite(best_.seconds) && has_time()) best_ = faster({}, best_);
+    if (std::isfinite(best_.seconds) && has_time()) best_ = best_of_repeats({}, best_);
     defaults_ = best_;
     announce("defaults", best_);
     tried_.insert(Settings{});
@@ -116,7 +116,7 @@ class Tuner {
   }
 
   // Noise only ever adds time, so the least of several runs is the fairest.
-  Trial faster(const Settings& settings, Trial trial) {
+  Trial best_of_repeats(const Settings& settings, Trial trial) {
     const int repeats = trial.seconds < kShortTrial ? 3 : 1;
     for (int k = 0; k < repeats && has_time(); ++k) {
       const Trial again = run(settings, trial.seconds);
@@ -134,9 +134,9 @@ class Tuner {
     Trial trial = run(settings, limit);
     if (trial.seconds < kWorthwhile * best_.seconds && solved()) {
       // The machine may merely have become quieter since the best was timed.
-      best_ = faster(settings_, best_);
+      best_ = best_of_repeats(settings_, best_);
       if (settings_.empty()) defaults_ = best_;
-      trial = faster(settings, trial);
+      trial = best_of_repeats(settings, trial);
     }
     announce(to_text(settings, " "), trial);
     if (!(trial.seconds < kWorthwhile * best_.seconds)) return false;

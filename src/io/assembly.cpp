@@ -20,14 +20,14 @@ bool rows_are_sorted(const System& system) {
 
 }  // namespace
 
-Span share_of(Gid rows, const Reading& reading) {
+Span rows_of_rank(Gid rows, const Reading& reading) {
   const auto first = [&](Gid rank) {
     return rows / reading.ranks * rank + rows % reading.ranks * rank / reading.ranks;
   };
   return {first(reading.rank), first(reading.rank + 1)};
 }
 
-std::string size_fault(Gid rows, Gid columns, Gid entries, int block_size) {
+std::string size_error(Gid rows, Gid columns, Gid entries, int block_size) {
   if (std::max(rows, columns) > 2 * entries + kSmallSize) {
     return text("a size of ", rows, " x ", columns, " is too large for ", entries,
                 " entries: nearly all of the matrix would be empty");
@@ -39,7 +39,7 @@ std::string size_fault(Gid rows, Gid columns, Gid entries, int block_size) {
   return "";
 }
 
-std::string vectors_fault(Gid rows, Gid columns, Gid entries, Gid length) {
+std::string vectors_error(Gid rows, Gid columns, Gid entries, Gid length) {
   if (rows == 1 && columns == length) return "";
   if (rows != length) {
     return text("this has ", rows, " rows, but the matrix has ", length,
@@ -59,7 +59,7 @@ System scalar_system(Gid rows, Gid columns, int block_size, const Reading& readi
   System system;
   system.rows = rows;
   system.columns = columns;
-  system.owned = share_of(rows / block_size, reading).times(block_size);
+  system.owned = rows_of_rank(rows / block_size, reading).times(block_size);
   return system;
 }
 
@@ -97,6 +97,8 @@ Vectors Entries::to_vectors(Gid count) const {
 void Entries::move_into(System& system) {
   const std::vector<Entry> entries = std::move(entries_);
   std::vector<Gid>& start = system.start;
+  // A counting sort. Counts are shifted by two, so that each row's cursor ends as the next row's
+  // start.
   start.assign(owned_.size() + 2, 0);
   for (const Entry& entry : entries) ++start[entry.row - owned_.begin + 2];
   std::partial_sum(start.begin(), start.end(), start.begin());
@@ -117,7 +119,7 @@ System read_unsized(Lines& lines, const Reading& reading,
   const auto take = [&](Gid row, Gid column, double value) { entries.add(row, column, value); };
   const Extent found = scan(lines, take);
   const int block_size = std::max(reading.block_size, 1);
-  const std::string fault = size_fault(found.rows, found.columns, found.entries, block_size);
+  const std::string fault = size_error(found.rows, found.columns, found.entries, block_size);
   if (!fault.empty()) lines.refuse(fault);
   System system = scalar_system(found.rows, found.columns, block_size, reading);
   system.base = found.base;

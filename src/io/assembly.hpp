@@ -10,19 +10,19 @@ constexpr Gid kMostRows = Gid{1} << 40;
 constexpr Gid kMostEntries = Gid{1} << 50;
 constexpr int kMostBlockSize = 32;
 constexpr Gid kMostVectors = 1000;
-// Sizes below this are harmless, whatever the file goes on to hold.
+// Memory for this many items is reserved without proof that the file holds them.
 constexpr Gid kSmallSize = 1000000;
 
 constexpr const char* kComplexValues = "the values are complex, and Caprock solves real systems";
 
-// Equal runs of rows, in the order of the ranks.
-Span share_of(Gid rows, const Reading& reading);
+// The reading rank's rows, where the ranks take equal, consecutive parts.
+Span rows_of_rank(Gid rows, const Reading& reading);
 
 // Why a matrix of this size, in scalars, cannot be read; or nothing.
-std::string size_fault(Gid rows, Gid columns, Gid entries, int block_size);
+std::string size_error(Gid rows, Gid columns, Gid entries, int block_size);
 
 // The same for a matrix whose columns are to be vectors of `length`. One row is one vector too.
-std::string vectors_fault(Gid rows, Gid columns, Gid entries, Gid length);
+std::string vectors_error(Gid rows, Gid columns, Gid entries, Gid length);
 
 // An empty System of scalars whose owned rows are whole blocks.
 System scalar_system(Gid rows, Gid columns, int block_size, const Reading& reading);

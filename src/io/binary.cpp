@@ -45,21 +45,21 @@ void Binary::refuse_end(const char* what) const {
   refuse_at(source_.position(), "the file is truncated: it ends within the ", what);
 }
 
-void Binary::need(Gid count, Gid bytes, const char* what) const {
-  if (bytes == 0 || count <= source_.most_left() / bytes) return;
+void Binary::require_room(Gid count, Gid bytes, const char* what) const {
+  if (bytes == 0 || count <= source_.max_bytes_left() / bytes) return;
   refuse_at(source_.position(), "the file is truncated, or declares too large a size: it has no ",
             "room for the ", what, " (", count, " of ", bytes, " bytes each)");
 }
 
 void Binary::skip(Gid count, Gid bytes, const char* what) {
-  need(count, bytes, what);
+  require_room(count, bytes, what);
   if (source_.skip(count * bytes) < count * bytes) refuse_end(what);
 }
 
 template <class Stored, class Container>
 void Binary::append_as(Container& values, Gid count, const char* what) {
   constexpr Gid kBytes = sizeof(Stored);
-  need(count, kBytes, what);
+  require_room(count, kBytes, what);
   if (source_.size_is_known() && values.empty()) values.reserve(count);
   char bytes[1 << 17];
   while (count > 0) {

@@ -27,7 +27,7 @@ class Binary {
   int value_bytes() const { return values_.bytes; }
 
   // Refuses the file unless `count` items of `bytes` each can still follow. `what` names them.
-  void need(Gid count, Gid bytes, const char* what) const;
+  void require_room(Gid count, Gid bytes, const char* what) const;
   void skip(Gid count, Gid bytes, const char* what);
   // Each adds `count` items to the end of `values`, which grows only as the file delivers.
   void append(std::vector<Gid>& values, Gid count, const char* what);
@@ -41,7 +41,7 @@ class Binary {
   template <class T>
   void append_part(std::vector<T>& values, Span part, Gid total, const char* what) {
     const Gid bytes = std::is_integral_v<T> ? integer_bytes_ : values_.bytes;
-    need(total, bytes, what);
+    require_room(total, bytes, what);
     skip(part.begin, bytes, what);
     append(values, part.size(), what);
     skip(total - part.end, bytes, what);

@@ -19,7 +19,7 @@ class DumpReader {
     system_.is_dump = true;
     read_header();
     open("rank_start", dump::Type::integers, ranks_ + 1);
-    read_split();
+    read_rank_starts();
     open("row_start", dump::Type::integers, system_.rows + 1);
     const Span part = read_row_starts();
     open("column", dump::Type::integers, entries_);
@@ -61,7 +61,7 @@ class DumpReader {
     name_.resize(std::min(name_.find('\0'), name_.size()));
     type_ = static_cast<dump::Type>(in_.integer("the section's type", 0, 2));
     items_ = in_.integer("the section's size", 0, Gid{1} << 60);
-    in_.need(items_, type_ == dump::Type::text ? 1 : 8, "items of a section");
+    in_.require_room(items_, type_ == dump::Type::text ? 1 : 8, "items of a section");
   }
 
   void expect(bool fits) const {
@@ -75,14 +75,14 @@ class DumpReader {
   }
 
   // On as many ranks as the host had, each gets the rows that it had then.
-  void read_split() {
+  void read_rank_starts() {
     std::vector<Gid> starts;
     in_.append(starts, items_, "ranks' first rows");
     expect(starts[0] == 0 && starts.back() == system_.rows &&
            std::is_sorted(starts.begin(), starts.end()));
     system_.owned = ranks_ == reading_.ranks
                         ? Span{starts[reading_.rank], starts[reading_.rank + 1]}
-                        : share_of(system_.rows, reading_);
+                        : rows_of_rank(system_.rows, reading_);
   }
 
   Span read_row_starts() {
@@ -98,7 +98,7 @@ class DumpReader {
     return part;
   }
 
-  // A rank held its own columns first, so a row may be stored in any order.
+  // A dump keeps the library's order of a row's columns, which puts other ranks' columns last.
   void sort_rows() {
     const Gid area = Gid{system_.block_size} * system_.block_size;
     std::vector<std::pair<Gid, Gid>> order;

@@ -78,7 +78,7 @@ std::vector<FortranFormat> read_formats(const Lines& lines) {
 
 FortranFields::FortranFields(Lines& lines, const FortranFormat& format, Gid count, const char* what)
     : lines_(lines), format_(format), count_(count), what_(what) {
-  if (count > 1000000 && count > lines.most_left()) {
+  if (count > 1000000 && count > lines.max_bytes_left()) {
     lines.refuse("the file is truncated, or declares too large a size: it has no room for ", count,
                  " ", what);
   }

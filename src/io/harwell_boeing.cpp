@@ -229,7 +229,7 @@ System read_harwell_boeing(Lines& lines, const Reading& reading) {
   read_type_line(lines, header);
   const int block_size = std::max(reading.block_size, 1);
   const Gid columns = header.elemental ? header.rows : header.groups;
-  const std::string fault = size_fault(header.rows, columns, header.indices, block_size);
+  const std::string fault = size_error(header.rows, columns, header.indices, block_size);
   if (!fault.empty()) lines.refuse(fault);
   read_format_lines(lines, has_rhs, header);
 

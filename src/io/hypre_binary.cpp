@@ -64,7 +64,7 @@ MatrixPart read_matrix_header(Source& source) {
   part.rows.end = in.integer("the last row", part.rows.begin - 1, kMostRows) + 1;
   part.first_column = in.integer("the first column", -kMostRows, kMostRows);
   in.skip(1, 8, "header");  // the last column of the diagonal block
-  in.need(part.entries, 2 * part.index_bytes + part.values.bytes, "matrix entries");
+  in.require_room(part.entries, 2 * part.index_bytes + part.values.bytes, "matrix entries");
   return part;
 }
 
@@ -142,7 +142,7 @@ System read_hypre_binary(Source& source, const Reading& reading) {
   });
   check_all_rows(source, parts, first.all_rows);
   const int block_size = std::max(reading.block_size, 1);
-  const std::string fault = size_fault(first.all_rows, first.all_columns, all_entries, block_size);
+  const std::string fault = size_error(first.all_rows, first.all_columns, all_entries, block_size);
   if (!fault.empty()) source.refuse(fault);
   System system = scalar_system(first.all_rows, first.all_columns, block_size, reading);
   system.format = text("hypre IJ binary in ", parts.count_text());

@@ -52,7 +52,7 @@ std::string first_part_of(const std::string& path) {
 
 HypreParts::HypreParts(const Source& first, Span rows, Gid total,
                        FunctionRef<Span(Source&)> read_header)
-    : rows_{rows}, most_bytes_(first.position() + first.most_left()) {
+    : rows_{rows}, max_bytes_(first.position() + first.max_bytes_left()) {
   const Size point = find_part_number(first.path());
   if (point == std::string::npos) return;
   stem_ = first.path().substr(0, point);
@@ -62,7 +62,7 @@ HypreParts::HypreParts(const Source& first, Span rows, Gid total,
   }
   while (this->rows() < total && exists(name(rows_.size()))) {
     Source part(name(rows_.size()), true);
-    most_bytes_ = std::min(most_bytes_ + part.most_left(), kMostEntries);
+    max_bytes_ = std::min(max_bytes_ + part.max_bytes_left(), kMostEntries);
     const Span next = read_header(part);
     if (next.begin != rows_.back().end) {
       part.refuse("this part starts at row ", next.begin, ", but the one before it ends at row ",

@@ -25,7 +25,7 @@ class HypreParts {
   // Says which file would come next, for a message about rows that are missing.
   std::string hint() const;
   // A bound on the bytes in all the parts.
-  Gid most_bytes() const { return most_bytes_; }
+  Gid max_bytes() const { return max_bytes_; }
   // Opens each part after the first that holds one of the rows `owned`, which count from 0.
   void for_each_later(Span owned, FunctionRef<void(Source&, Span)> read) const;
 
@@ -35,7 +35,7 @@ class HypreParts {
   std::string stem_;  // empty if the file is not named as a part
   std::string suffix_;
   std::vector<Span> rows_;
-  Gid most_bytes_ = 0;
+  Gid max_bytes_ = 0;
 };
 
 // Whether a path ends as that of a part does.

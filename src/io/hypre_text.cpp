@@ -83,7 +83,7 @@ System read_hypre_text(Lines& lines, const Reading& reading) {
   const int block_size = std::max(reading.block_size, 1);
   // The headers do not count the entries, but each takes at least 6 characters.
   const std::string fault =
-      size_fault(parts.rows(), columns.size(), parts.most_bytes() / 6, block_size);
+      size_error(parts.rows(), columns.size(), parts.max_bytes() / 6, block_size);
   if (!fault.empty()) lines.refuse(fault);
   System system = scalar_system(parts.rows(), columns.size(), block_size, reading);
   system.format = text("hypre IJ text in ", parts.count_text());

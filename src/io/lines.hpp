@@ -33,7 +33,9 @@ class Lines {
   const Source& source() const { return source_; }
   Gid number() const { return number_; }
   // A bound on the characters that follow this line.
-  Gid most_left() const { return source_.most_left() + static_cast<Gid>(text_.size() - at_); }
+  Gid max_bytes_left() const {
+    return source_.max_bytes_left() + static_cast<Gid>(text_.size() - at_);
+  }
 
   // Each refuses a word that is not such a number. `what` names it.
   Gid integer(std::string_view word, const char* what, Gid lowest, Gid highest) const;

@@ -114,8 +114,9 @@ void read_sizes(const Lines& lines, Header& header) {
   } else {
     header.entries = header.rows * (header.rows + (header.symmetry == Symmetry::skew ? -1 : 1)) / 2;
   }
-  // A small file is read to its end, which names the very line.
-  if (header.entries > kSmallSize && header.entries > lines.most_left() / 2 + 1) {
+  // An entry takes two characters or more. A small count is not checked here, since reading on
+  // gives a better message: the line at which the file ends.
+  if (header.entries > kSmallSize && header.entries > lines.max_bytes_left() / 2 + 1) {
     lines.refuse("the file is truncated, or declares too large a size: it has no room for ",
                  header.entries, " entries");
   }
@@ -236,9 +237,9 @@ bool is_banner(std::string_view line) {
 System read_matrix_market(Lines& lines, const Reading& reading) {
   const Header header = read_header(lines);
   const int block_size = reading.block_size > 0 ? reading.block_size : header.block_size;
-  const Gid diagonal = header.has_diagonal ? std::min(header.rows, lines.most_left()) : 0;
+  const Gid diagonal = header.has_diagonal ? std::min(header.rows, lines.max_bytes_left()) : 0;
   const std::string fault =
-      size_fault(header.rows, header.columns, header.entries + diagonal, block_size);
+      size_error(header.rows, header.columns, header.entries + diagonal, block_size);
   if (!fault.empty()) lines.refuse(fault);
   System system = scalar_system(header.rows, header.columns, block_size, reading);
   system.format = header.amgx ? "Matrix Market of AMGX" : "Matrix Market";
@@ -260,7 +261,7 @@ System read_matrix_market(Lines& lines, const Reading& reading) {
 
 Vectors read_matrix_market_vectors(Lines& lines, Gid length, Span owned) {
   const Header header = read_header(lines);
-  const std::string fault = vectors_fault(header.rows, header.columns, header.entries, length);
+  const std::string fault = vectors_error(header.rows, header.columns, header.entries, length);
   if (!fault.empty()) lines.refuse(fault);
   const bool one_row = header.rows == 1 && header.columns == length;
   Entries entries(owned, header.symmetry);

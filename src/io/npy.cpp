@@ -38,7 +38,7 @@ NpyArray::NpyArray(Source& source) : source_(source) {
   parse_header(header);
   if (!type_.is_readable()) return;
   in_.emplace(source, type_name_[0] == '>', type_.bytes == 4 ? 4 : 8, type_);
-  in_->need(size_, type_.bytes, "array");
+  in_->require_room(size_, type_.bytes, "array");
   numbers_.emplace(*in_, size_, "array");
 }
 

@@ -173,7 +173,7 @@ System read_numpy(Source& source, const Reading& reading) {
   open_numpy(source, [&](const NumpyMatrix& matrix) {
     const Extent& size = matrix.extent;
     const int block_size = reading.block_size > 0 ? reading.block_size : matrix.block_size;
-    const std::string fault = size_fault(size.rows, size.columns, size.entries, block_size);
+    const std::string fault = size_error(size.rows, size.columns, size.entries, block_size);
     if (!fault.empty()) source.refuse(fault);
     system = scalar_system(size.rows, size.columns, block_size, reading);
     system.format = matrix.format;
@@ -189,7 +189,7 @@ Vectors read_numpy_vectors(Source& source, Gid length, Span owned) {
   Vectors vectors;
   open_numpy(source, [&](const NumpyMatrix& matrix) {
     const Extent& size = matrix.extent;
-    const std::string fault = vectors_fault(size.rows, size.columns, size.entries, length);
+    const std::string fault = vectors_error(size.rows, size.columns, size.entries, length);
     if (!fault.empty()) source.refuse(fault);
     const bool one_row = size.rows == 1 && size.columns == length;
     Entries entries(owned, Symmetry::general);

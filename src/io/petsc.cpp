@@ -72,18 +72,18 @@ Shape read_shape(Binary& in) {
   shape.entries = in.integer("the number of entries", -1, kMostEntries);
   shape.dense = shape.entries < 0;
   if (shape.dense) {
-    in.need(shape.rows, 8 * shape.columns, "rows of a dense matrix");
+    in.require_room(shape.rows, 8 * shape.columns, "rows of a dense matrix");
     shape.entries = shape.rows * shape.columns;
   } else {
     const Gid indices = in.integer_bytes() * (shape.rows + shape.entries);
-    const Gid for_values = in.source().most_left() - indices;
+    const Gid for_values = in.source().max_bytes_left() - indices;
     const Gid of_a_vector = 2 * in.integer_bytes() + 4 * shape.rows;
     const Gid spare = for_values - 4 * shape.entries;
     if (in.source().size_is_known() && for_values < 8 * shape.entries &&
         (spare == 0 || spare == of_a_vector)) {
       in.source().refuse("the file is truncated, or its values are in single precision");
     }
-    in.need(shape.entries, in.integer_bytes() + 8, "matrix entries");
+    in.require_room(shape.entries, in.integer_bytes() + 8, "matrix entries");
   }
   return shape;
 }
@@ -97,7 +97,7 @@ void skip_matrix(Binary& in, const Shape& shape) {
 Span read_row_lengths(Binary& in, const Shape& shape, System& system) {
   constexpr Gid kPiece = 1 << 14;
   const Gid at = in.source().position();
-  in.need(shape.rows, in.integer_bytes(), "row lengths");
+  in.require_room(shape.rows, in.integer_bytes(), "row lengths");
   Gid before = 0;
   Gid total = 0;
   std::vector<Gid> lengths;
@@ -140,7 +140,7 @@ void read_rows(Binary& in, const Shape& shape, System& system) {
 
 System read_matrix(Binary& in, int block_size, const Reading& reading) {
   const Shape shape = read_shape(in);
-  const std::string fault = size_fault(shape.rows, shape.columns, shape.entries, block_size);
+  const std::string fault = size_error(shape.rows, shape.columns, shape.entries, block_size);
   if (!fault.empty()) in.source().refuse(fault);
   System system = scalar_system(shape.rows, shape.columns, block_size, reading);
   system.format = "PETSc binary";
@@ -192,7 +192,8 @@ System read_petsc(Source& source, const Reading& reading) {
   Vectors rhs;
   Vectors columns;
   Gid length = 0;
-  // The object after the last one is looked at too: values of another width show only there.
+  // The header of one more object is read than is needed. If the values were not 8 bytes wide, the
+  // reader has lost its place, and only that header shows it.
   for (Gid kind = next_object(in); kind != 0 && !(system && rhs.count > 0);
        kind = next_object(in)) {
     if (kind == kMatrixClass && system) {
@@ -209,7 +210,7 @@ System read_petsc(Source& source, const Reading& reading) {
       in.skip(in.integer("the length", 0, kMostRows), 8, "vector");
     } else {
       length = in.integer("the length", 0, kMostRows);
-      in.append_finite(rhs.values, share_of(length / b, reading).times(b), length, "vector");
+      in.append_finite(rhs.values, rows_of_rank(length / b, reading).times(b), length, "vector");
       rhs.count = 1;
     }
   }

@@ -183,7 +183,7 @@ Vectors read_object_as_vectors(Lines& lines, Gid length, Span owned) {
   ObjectScan scan(lines, take);
   const Extent found = scan.run();
   const std::string fault =
-      found.rows == length ? vectors_fault(found.rows, found.columns, found.entries, length)
+      found.rows == length ? vectors_error(found.rows, found.columns, found.entries, length)
                            : text("this has ", found.rows, " rows, but the matrix has ", length);
   if (!fault.empty()) lines.refuse_line(heading, fault);
   entries.renumber(found.base, owned);

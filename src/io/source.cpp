@@ -7,6 +7,8 @@
 #include <cerrno>
 #include <cstring>
 
+#include "base/assert.hpp"
+
 namespace caprock::io {
 namespace {
 
@@ -30,11 +32,11 @@ Source::Source(std::string path, bool shared) : path_(std::move(path)) {
   head_.resize(kHeadBytes);
   head_.resize(read_past_head(head_.data(), kHeadBytes));
   seekable_ = regular && gzdirect(file_.get()) != 0;
-  most_ = regular ? status.st_size * (seekable_ ? 1 : kBestDeflation) : kEndless;
+  max_bytes_ = regular ? status.st_size * (seekable_ ? 1 : kBestDeflation) : kEndless;
 }
 
 Source::Source(std::string name, Gid most, std::function<Gid(char*, Gid)> deliver)
-    : path_(std::move(name)), deliver_(std::move(deliver)), head_(kHeadBytes, 0), most_(most) {
+    : path_(std::move(name)), deliver_(std::move(deliver)), head_(kHeadBytes, 0), max_bytes_(most) {
   head_.resize(read_past_head(head_.data(), kHeadBytes));
 }
 
@@ -56,6 +58,7 @@ Gid Source::read_past_head(char* data, Gid bytes) {
 }
 
 Gid Source::read(void* data, Gid bytes) {
+  CAPROCK_ASSERT(bytes >= 0);
   auto* to = static_cast<char*>(data);
   Gid done = 0;
   if (Size(position_) < head_.size()) done = static_cast<Gid>(head_.copy(to, bytes, position_));
@@ -65,7 +68,7 @@ Gid Source::read(void* data, Gid bytes) {
 }
 
 Gid Source::skip(Gid bytes) {
-  bytes = std::min(bytes, most_left());
+  bytes = std::min(bytes, max_bytes_left());
   char discarded[1 << 14];
   const Gid piece = sizeof discarded;
   if (seekable_ && bytes > piece) {

@@ -28,14 +28,14 @@ class Source {
   std::string_view head() const { return head_; }
   Gid position() const { return position_; }
   // No more bytes than this can follow. It is exact for a plain file.
-  Gid most_left() const { return most_ - position_; }
+  Gid max_bytes_left() const { return max_bytes_ - position_; }
   bool size_is_known() const { return seekable_; }
 
   // Each returns the number of bytes, which is short only at the end of the file.
   Gid read(void* data, Gid bytes);
   Gid skip(Gid bytes);
   // Goes to the end, which is where gzip keeps its checksum.
-  void finish() { skip(most_left()); }
+  void finish() { skip(max_bytes_left()); }
 
   template <class... Parts>
   [[noreturn]] void refuse(const Parts&... parts) const {
@@ -53,7 +53,7 @@ class Source {
   std::function<Gid(char*, Gid)> deliver_;  // in place of file_
   std::string head_;
   Gid position_ = 0;
-  Gid most_ = 0;
+  Gid max_bytes_ = 0;
   bool seekable_ = false;
 };
 

@@ -118,7 +118,7 @@ class Unpacker {
 }  // namespace
 
 Zip::Zip(const Source& archive)
-    : path_(archive.path()), size_(archive.position() + archive.most_left()) {
+    : path_(archive.path()), size_(archive.position() + archive.max_bytes_left()) {
   if (!archive.size_is_known()) {
     archive.refuse("a zip archive, such as an .npz file, must be neither gzipped nor a pipe");
   }

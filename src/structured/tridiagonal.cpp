@@ -202,7 +202,7 @@ void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double*
         // is_lost_pivot(), four at a time. The floor keeps the inverse of an empty row finite.
         const Quad<double> least = kLostPivot * sizes + 1e-200;
         const Quad<double> inverse =
-            (pivot > least) | (pivot < -least) ? 1 / pivot : Quad<double>{};
+            ((pivot > least) | (pivot < -least)) ? 1 / pivot : Quad<double>{};
         const Size at = batch.factors + Size(i) * kLanes;
         store_lanes<kLanes>(inverse, &inverse_[at]);
         store_lanes<kLanes>(from_next * inverse, lower_ + at);

@@ -38,14 +38,14 @@ TEST(Races, EveryMethod) {
 
 TEST(Races, OtherKernels) {
   for (const char* options :
-       {"krylov=gmres precision=double cycle=w", "krylov=bicgstab norm=max change_tolerance=1e-9",
+       {"krylov=gmres precision=double cycle=w", "krylov=bicgstab change_tolerance=1e-9",
         "preconditioner=ilu ilu_type=threshold ilu_ordering=rcm",
         "preconditioner=msrsb msrsb_basis=gauss_seidel multiscale_smoother=das",
         "preconditioner=msrsb msrsb_basis=red_black multiscale_smoother=dms",
         "preconditioner=smg smg_relaxation=lines", "preconditioner=smg smg_relaxation=planes"}) {
     exercise(options, false);
   }
-  exercise("cpr_weights=abf cpr_full_stage=ilu ilu_fill=1 cpr_order=fpf", true);
+  exercise("cpr_weights=abf cpr_full_stage=ilu ilu_level=1 cpr_order=fpf", true);
 }
 
 TEST(Races, SeparateSolversOnTheHostsThreads) {
