@@ -21,7 +21,8 @@ from waterflood_deck import waterflood_deck
 
 SECONDS_IN_A_DAY = 86400
 # For each set of Jacobians: the most systems that it holds, and the day from which they are taken.
-JACOBIANS = {"spe9": (6, 20.0), "norne": (3, 20.0), "waterflood": (3, 10.0)}
+# Flow writes every system before that day too, which on the waterflood takes seconds each.
+JACOBIANS = {"spe9": (6, 20.0), "norne": (3, 20.0), "waterflood": (3, 0.0)}
 
 
 class Refused(Exception):
@@ -72,8 +73,8 @@ def written_by_flow(folder: Path) -> dict[int, list[Path]]:
     return steps
 
 
-def run_flow(deck: Path, day: float, folder: Path) -> list[Path]:
-    """Runs Flow to the end of the first time step that starts on or after `day`."""
+def run_flow(deck: Path, day: float, most: int, folder: Path) -> list[Path]:
+    """Up to `most` systems of the first time step that starts on or after `day`."""
     if shutil.which("flow") is None:
         raise Refused("there is no `flow` program: install libopm-simulators-bin")
     # Above verbosity 10, Flow writes each system. The wells are eliminated into the cells' rows.
@@ -86,8 +87,9 @@ def run_flow(deck: Path, day: float, folder: Path) -> list[Path]:
                 ended = flow.poll()
                 steps = written_by_flow(folder)
                 wanted = [start for start in steps if start >= day * SECONDS_IN_A_DAY]
-                if len(wanted) > 1 or (wanted and ended == 0):
-                    return steps[wanted[0]]
+                # A file is whole once Flow has begun a later one.
+                if wanted and (len(wanted) > 1 or len(steps[wanted[0]]) > most or ended == 0):
+                    return steps[wanted[0]][:most]
                 if ended is not None:
                     ending = "\n".join(log.read_text(errors="replace").splitlines()[-10:])
                     raise Refused(f"Flow ended before a whole step from day {day:g}:\n{ending}")
@@ -132,7 +134,7 @@ def prepare_jacobians(name: str, deck: Path | None, day: float) -> None:
             deck = folder / "WATERFLOOD.DATA"
             deck.write_text(waterflood_deck())
         most, _ = JACOBIANS[name]
-        pack_jacobians(run_flow(deck, day, folder)[:most], jacobians_path(name))
+        pack_jacobians(run_flow(deck, day, most, folder), jacobians_path(name))
 
 
 def main() -> None:
