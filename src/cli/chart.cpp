@@ -151,8 +151,4 @@ std::string convergence_chart(const Client& client, const std::string& title) {
                client.numbers("method_changes"), title);
 }
 
-std::string convergence_chart(const std::vector<double>& residuals, const std::string& title) {
-  return chart(residuals, 0, {}, title);
-}
-
 }  // namespace caprock::cli

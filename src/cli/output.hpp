@@ -24,7 +24,4 @@ void write_text(const Ranks& ranks, const std::string& path, const std::string& 
 void write_solution(const Ranks& ranks, const std::string& path, const io::System& system,
                     const std::vector<double>& x);
 
-// An SVG chart of the relative residual at each iteration.
-std::string convergence_chart(const std::vector<double>& residuals, const std::string& title);
-
 }  // namespace caprock::cli

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdio>
 
+#include "cli/chart.hpp"
 #include "cli/client.hpp"
 #include "cli/commands.hpp"
 #include "cli/output.hpp"
@@ -174,9 +175,8 @@ int solve(const Ranks& ranks, const Arguments& arguments) {
   if (!arguments.output.empty()) write_solution(ranks, arguments.output, system, x);
   if (!arguments.plot.empty()) {
     const std::string name = arguments.matrix.substr(arguments.matrix.rfind('/') + 1);
-    write_text(
-        ranks, arguments.plot,
-        convergence_chart(client.numbers("residual_history"), text(name, ": ", method_of(client))));
+    write_text(ranks, arguments.plot,
+               convergence_chart(client, text(name, ": ", method_of(client))));
   }
   if (ranks.first() && arguments.json) {
     Record record = summary(ranks, client, problem, outcome);

@@ -76,6 +76,7 @@ void Results::record(const std::vector<Outcome>& outcomes, double seconds, const
   numbers["iterations"] = static_cast<double>(all.iterations);
   numbers["preconditioner_applications"] = static_cast<double>(all.applications);
   numbers["residual"] = all.residual;
+  numbers["target_residual"] = (outcomes.empty() ? all : outcomes.back()).target_residual;
   numbers["absolute_residual"] = all.absolute_residual;
   numbers["solve_seconds"] = seconds;
   numbers["messages"] = static_cast<double>(after.messages - before.messages);

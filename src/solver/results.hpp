@@ -31,6 +31,7 @@ struct Outcome {
   Gid iterations = 0;
   Gid applications = 0;
   double residual = 0;
+  double target_residual = 0;
   double absolute_residual = 0;
   bool at_rounding = false;
   LargestEntry largest_residual, largest_change;

@@ -224,6 +224,7 @@ class Solve {
     result.iterations = driver_.iterations();
     result.applications = driver_.applications();
     result.residual = residual_;
+    result.target_residual = driver_.relative(driver_.target());
     result.absolute_residual = driver_.residual() / rhs_.factor();
     result.at_rounding = stop == Stop::rounding;
     result.history = std::move(driver_.history());

@@ -60,6 +60,24 @@ class Command(CommandCase):
         decades = np.log10(result["residual_history"])
         self.assertLess(np.corrcoef(heights, decades)[0, 1], -0.9999)
 
+    def test_the_plot_marks_the_tolerance_and_each_change_of_method(self):
+        # Indefinite, so that multigrid stalls and a sturdier method takes over.
+        name = self.save("a.mtx", pressure(30) - 9.3 * sp.eye(900))
+        for rule in ["tolerance=1e-6"], ["tolerance=0", "absolute_tolerance=3e-5"]:  # |b| is 30
+            result = self.record("solve", name, *rule, "--plot", "r.svg")
+            self.assertNotEqual(result["fallback"], "none")
+            svg = ElementTree.parse(self.folder / "r.svg")
+            points = svg.find("{*}polyline").get("points").split()
+            x, y = np.array([point.split(",") for point in points], float).T
+            height_of = np.poly1d(np.polyfit(np.log10(result["residual_history"]), y, 1))
+            (tolerance,) = svg.findall("{*}line[@class='tolerance']")
+            self.assertAlmostEqual(float(tolerance.get("y1")), height_of(-6), delta=0.5)
+            changes = [float(mark.get("x1")) for mark in svg.findall("{*}line[@class='change']")]
+            self.assertTrue(changes)
+            self.assertLessEqual(set(changes), set(x[:-1]))
+        self.launch("solve", self.save("easy.mtx", pressure()), "--plot", "r.svg")
+        self.assertNotIn("class='change'", (self.folder / "r.svg").read_text())
+
     def test_bad_input_exits_with_2_and_says_where(self):
         self.save("a.mtx", pressure(3))
         self.save("wide.mtx", sp.eye(2, 3))
