@@ -120,6 +120,7 @@ void HostSystem::set_stencil(const StencilShape& shape, Coefficients coefficient
   next.assembly = assemble_rows(next.numbering, stencil.start().copy(), std::move(columns),
                                 {1, false, next.mirrored});
   next.assembly.plan.fill(stencil.pack(coefficients).data(), *next.assembly.matrix);
+  next.single_precision = coefficients.single_precision();
   Topology topology;
   topology.labels["ijk"] = stencil.ijk();
   adopt(std::move(next), std::move(topology));
@@ -130,6 +131,7 @@ void HostSystem::update_stencil(Coefficients coefficients) {
     fail(CAPROCK_ERROR_ORDER, "there is no stencil to update: call caprock_set_stencil first");
   }
   given_.assembly.plan.fill(given_.stencil->pack(coefficients).data(), *given_.assembly.matrix);
+  given_.single_precision = coefficients.single_precision();
   ++versions_.values;
 }
 

@@ -27,6 +27,7 @@ class Coefficients {
   Coefficients(const float* const* arrays) : narrow_(arrays) {}
   Coefficients(const double* const* arrays) : wide_(arrays) {}
   bool null() const { return narrow_ == nullptr && wide_ == nullptr; }
+  bool single_precision() const { return narrow_ != nullptr; }
   Reals operator[](int point) const { return narrow_ ? Reals(narrow_[point]) : wide_[point]; }
 
  private:
