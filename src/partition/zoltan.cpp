@@ -1,6 +1,6 @@
 // Liu et al., section 3.2. Rows that belong together are merged first. A large graph is then
 // contracted by pairing along its strongest couplings, which is far cheaper than Zoltan's own
-// coarsening and leaves the weak couplings for it to cut.
+// coarsening and leaves the weak couplings for it to cut. The borders are refined on the way back.
 #include "partition/zoltan.hpp"
 
 #include <cmath>
@@ -8,13 +8,15 @@
 #include "linalg/product.hpp"
 #include "partition/couplings.hpp"
 #include "partition/groups.hpp"
+#include "partition/hilbert.hpp"
+#include "partition/refinement.hpp"
 #include "partition/zoltan2_bridge.hpp"
 
 namespace caprock {
 namespace {
 
 constexpr Gid kVerticesPerPart = 64;
-constexpr Gid kLeastVertices = 4000;
+constexpr Gid kLeastVertices = 1000;
 constexpr Gid kVerticesPerRank = 50000;
 
 Array<double> times(const Matrix& m, const Array<double>& x) {
@@ -29,30 +31,26 @@ double total(const Comm& comm, const Array<double>& values) {
   return comm.sum(sum);
 }
 
-// A weighted graph, and the groupings that led to it from the matrix's rows.
-struct ContractedGraph {
+struct WeightedGraph {
   Matrix graph;
   Array<double> weight;
-  std::vector<Matrix> groupings;
 
   Gid vertices() const { return graph.row_layout().global_size(); }
-  void merge(Matrix grouping) {
+  // `grouping` has a row for each vertex, with a 1 in the column of its group.
+  WeightedGraph merged(const Matrix& grouping) const {
     const Matrix sums = transpose(grouping);
-    weight = times(sums, weight);
-    graph = galerkin_product(sums, graph, grouping);
-    groupings.push_back(std::move(grouping));
-  }
-  Array<int> expanded(Array<int> part) const {
-    for (auto grouping = groupings.rbegin(); grouping != groupings.rend(); ++grouping) {
-      part.resize(grouping->local_columns());
-      grouping->halo().fetch(part.data(), part.data() + grouping->owned_columns());
-      Array<int> finer(grouping->rows());
-      for (Size i = 0; i < finer.size(); ++i) finer[i] = part[grouping->column()[i]];
-      part = std::move(finer);
-    }
-    return part;
+    return {galerkin_product(sums, graph, grouping), times(sums, weight)};
   }
 };
+
+// The part of each vertex, from that of its group.
+Array<int> expanded(const Matrix& grouping, Array<int> part) {
+  part.resize(grouping.local_columns());
+  fill_ghosts(grouping, part);
+  Array<int> finer(grouping.rows());
+  for (Size i = 0; i < finer.size(); ++i) finer[i] = part[grouping.column()[i]];
+  return finer;
+}
 
 // Zoltan2 does not hand edge weights on to PHG, so a coupling is given as a number of parallel
 // edges in proportion to its weight, rounded up or down at random.
@@ -84,15 +82,7 @@ void add_edges(const Matrix& graph, ZoltanObjects& objects) {
   }
 }
 
-Array<int> split_graph(ContractedGraph& contracted, int parts) {
-  const Comm comm = contracted.graph.comm();
-  const Gid target = std::max(kLeastVertices, kVerticesPerPart * parts);
-  const double heaviest = 3 * total(comm, contracted.weight) / static_cast<double>(target);
-  while (contracted.vertices() > target) {
-    const Gid before = contracted.vertices();
-    contracted.merge(strong_pairs(contracted.graph, contracted.weight, heaviest));
-    if (contracted.vertices() > before - before / 10) break;
-  }
+Array<int> split_by_zoltan(const WeightedGraph& contracted, int parts) {
   const Layout& spread = contracted.graph.row_layout();
   ZoltanObjects objects;
   objects.layout = spread.merged(kVerticesPerRank);
@@ -105,9 +95,28 @@ Array<int> split_graph(ContractedGraph& contracted, int parts) {
   return part;
 }
 
-// A group lies at the mean of its cells.
-Array<int> split_points(const ContractedGraph& contracted, const Topology& topology, Index rows,
-                        int parts, const std::string& method) {
+// `stalled` says that the last pairing hardly made the graph smaller.
+Array<int> split_graph(const WeightedGraph& given, int parts, bool stalled = false) {
+  const Gid target = std::max(kLeastVertices, kVerticesPerPart * parts);
+  Array<int> part;
+  if (stalled || given.vertices() <= target) {
+    part = split_by_zoltan(given, parts);
+  } else {
+    const double heaviest =
+        3 * total(given.graph.comm(), given.weight) / static_cast<double>(target);
+    const Matrix pairs = strong_pairs(given.graph, given.weight, heaviest);
+    const WeightedGraph coarse = given.merged(pairs);
+    const Gid before = given.vertices();
+    part = expanded(pairs, split_graph(coarse, parts, coarse.vertices() > before - before / 10));
+  }
+  refine_partition(given.graph, given.weight, parts, part);
+  return part;
+}
+
+// A group of `rows` lies at the mean of its cells.
+Array<int> split_points(const WeightedGraph& contracted, const std::optional<Matrix>& groups,
+                        const Topology& topology, Index rows, int parts,
+                        const std::string& method) {
   const Field<double>* centroid = topology.find_reals("centroid");
   const Field<Gid>* ijk = topology.find_labels("ijk");
   if (centroid == nullptr && ijk == nullptr) {
@@ -119,11 +128,11 @@ Array<int> split_points(const ContractedGraph& contracted, const Topology& topol
     if (centroid != nullptr) return (*centroid)[i][axis];
     return *(*ijk)[i] == kNoLabel ? double{NAN} : static_cast<double>((*ijk)[i][axis]);
   };
-  const Matrix sums = contracted.groupings.empty() ? Matrix() : transpose(contracted.groupings[0]);
+  const Matrix sums = groups ? transpose(*groups) : Matrix();
   const auto summed = [&](FunctionRef<double(Index)> term) {
     Array<double> terms(rows);
     for (Index i = 0; i < rows; ++i) terms[i] = std::isnan(coordinate(i, 0)) ? 0 : term(i);
-    return contracted.groupings.empty() ? std::move(terms) : times(sums, terms);
+    return groups ? times(sums, terms) : std::move(terms);
   };
   ZoltanObjects objects;
   objects.layout = contracted.graph.row_layout();
@@ -137,7 +146,12 @@ Array<int> split_points(const ContractedGraph& contracted, const Topology& topol
       objects.points[n * dimensions + axis] = sum[n] / std::max(cells[n], 1.0);
     }
   }
-  return zoltan2_parts(objects, parts, method == "hilbert" ? "HSFC" : "RCB");
+  if (method == "hilbert") {
+    objects.points =
+        places_on_hilbert_curve(objects.layout.comm(), objects.points, dimensions, parts);
+    objects.dimensions = 1;
+  }
+  return zoltan2_parts(objects, parts, "RCB");
 }
 
 }  // namespace
@@ -157,15 +171,16 @@ Array<int> partition_rows(const Matrix& a, const Topology& topology, int parts,
                           const std::string& method) {
   const auto rows = static_cast<double>(a.row_layout().global_size());
   if (parts == 1 || rows == 0) return {Size(a.rows()), 0};
-  ContractedGraph contracted{coupling_graph(a), row_weights(a.rows(), topology), {}};
+  WeightedGraph contracted{coupling_graph(a), row_weights(a.rows(), topology)};
   // Zoltan keeps weights as floats.
   const double sum = total(a.comm(), contracted.weight);
   for (double& weight : contracted.weight) weight = sum > 0 ? weight / sum * rows : 1;
-  if (auto groups = cells_and_wells(contracted.graph, topology))
-    contracted.merge(std::move(*groups));
-  return contracted.expanded(method == "graph"
-                                 ? split_graph(contracted, parts)
-                                 : split_points(contracted, topology, a.rows(), parts, method));
+  const std::optional<Matrix> groups = cells_and_wells(contracted.graph, topology);
+  if (groups) contracted = contracted.merged(*groups);
+  Array<int> part = method == "graph"
+                        ? split_graph(contracted, parts)
+                        : split_points(contracted, groups, topology, a.rows(), parts, method);
+  return groups ? expanded(*groups, std::move(part)) : std::move(part);
 }
 
 }  // namespace caprock

@@ -17,7 +17,7 @@ struct ZoltanObjects {
   Array<double> points;  // `dimensions` numbers for each object
 };
 
-// `method` is Zoltan's name for it: PHG, RCB or HSFC. Collective.
+// `method` is Zoltan's name for it: PHG or RCB. Collective.
 Array<int> zoltan2_parts(const ZoltanObjects& objects, int parts, const char* method);
 
 }  // namespace caprock

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <set>
 
+#include "partition/hilbert.hpp"
 #include "partition/redistribution.hpp"
 #include "support/host.hpp"
 
@@ -78,6 +79,52 @@ TEST(Partition, EveryMethodBalancesWeightsAndReportsThePapersMeasures) {
     EXPECT_NEAR(host.number("partition_global_surface_index"),
                 all_shared / (all_faces - all_shared), 1e-12);
     EXPECT_EQ(host.number("partition_connectivity"), connectivity);
+  }
+}
+
+TEST(Partition, OnUniformBoxesEveryMethodIsNearBisection) {
+  const std::pair<std::array<int, 3>, int> cases[] = {
+      {{60, 60, 2}, 16}, {{20, 20, 20}, 8}, {{90, 9, 9}, 5}, {{70, 50, 1}, 7}, {{30, 18, 12}, 12}};
+  for (const auto& [grid, parts] : cases) {
+    Rock rock = random_rock(grid[0], grid[1], grid[2], 0);
+    rock.vertical = rock.horizontal;
+    rock.cell = {1, 1, 1};
+    const auto largest_index = [&, parts = parts](const std::string& method) {
+      const Host host(end_to_end(rock), "partitioner=" + method);
+      if (method != "graph") host.set_grid();
+      parts_of(host, parts);
+      EXPECT_LE(host.number("partition_imbalance"), 1.03) << method;
+      return host.number("partition_max_surface_index");
+    };
+    const double by_bisection = largest_index("bisection");
+    EXPECT_LE(largest_index("hilbert"), 1.5 * by_bisection) << grid[0];
+    EXPECT_LE(largest_index("graph"), 1.5 * by_bisection) << grid[0];
+  }
+}
+
+TEST(Partition, TheHilbertCurveStepsFromCellToNeighbour) {
+  for (const std::array<int, 3> grid :
+       {std::array{8, 8, 8}, {16, 16, 1}, {1, 32, 8}, {4, 16, 16}}) {
+    const int cells = grid[0] * grid[1] * grid[2];
+    caprock::Array<double> points;
+    for (int n = 0; n < cells; ++n) {
+      for (const int at : {n % grid[0], n / grid[0] % grid[1], n / grid[0] / grid[1]}) {
+        points.push_back(at + 0.5);
+      }
+    }
+    for (const int side : {0, 1}) {  // the box's own corners
+      for (const int extent : grid) points.push_back(extent > 1 ? side * extent : 0.5);
+    }
+    const auto place = caprock::places_on_hilbert_curve(caprock::Comm(), points, 3, 1);
+    std::vector<int> order(cells);
+    std::iota(order.begin(), order.end(), 0);
+    std::sort(order.begin(), order.end(), [&](int i, int j) { return place[i] < place[j]; });
+    for (int n = 1; n < cells; ++n) {
+      double step = 0;
+      for (int d = 0; d < 3; ++d)
+        step += std::abs(points[3 * order[n] + d] - points[3 * order[n - 1] + d]);
+      ASSERT_EQ(step, 1) << grid[0] << " " << n;
+    }
   }
 }
 
