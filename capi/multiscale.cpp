@@ -1,4 +1,4 @@
-// Conservative fluxes, and the multiscale methods' coarse blocks and matrices.
+// Conservative fluxes, and the blocks and matrices that a host can read back.
 //
 // A checkpoint comes before each write to the host's arrays, so that a call that fails on any rank
 // leaves them untouched on all.
@@ -17,16 +17,28 @@ Array<Gid> blocks_of_rows(Solver& solver) {
 
 const Matrix& named_matrix(Solver& solver, const char* name) {
   const std::string wanted = not_null(name, "name");
-  if (wanted != "prolongation" && wanted != "coarse_matrix") {
+  const std::array<std::string, 3> names{"prolongation", "coarse_matrix", "pressure_matrix"};
+  const auto which = std::find(names.begin(), names.end(), wanted) - names.begin();
+  if (Size(which) == names.size()) {
     fail(CAPROCK_ERROR_ARGUMENT, "no matrix is named ", wanted,
-         "; there are prolongation and coarse_matrix");
+         "; there are prolongation, coarse_matrix and pressure_matrix");
   }
   // Ranks that asked for different matrices would post different messages, and hang.
-  const bool coarse = wanted == "coarse_matrix";
-  if (solver.comm().any(coarse) != coarse) {
+  if (solver.comm().max(which) != which) {
     fail(CAPROCK_ERROR_ARGUMENT, "the ranks ask for different matrices");
   }
   return solver.method_matrix(wanted);
+}
+
+// Calls read(matrix, base, ranks), which must pass a checkpoint of `ranks` before it writes. Within
+// the host's pressure stage, its matrix is read by this rank alone.
+int read_matrix(caprock_solver* handle, const char* name,
+                FunctionRef<void(const Matrix&, int, const Comm&)> read) {
+  const Matrix* in_use = handle != nullptr ? handle->solver.host_stage_matrix() : nullptr;
+  if (in_use != nullptr && name != nullptr && std::string_view(name) == "pressure_matrix") {
+    return guard_local(handle, [&](const Solver& s) { read(*in_use, s.input().base(), Comm()); });
+  }
+  return guard(handle, [&](Solver& s) { read(named_matrix(s, name), s.input().base(), s.comm()); });
 }
 
 int write_fluxes(Solver& solver, const double* host_b, const double* host_x, double* flux,
@@ -85,11 +97,10 @@ int caprock_get_coarse_blocks(caprock_solver* solver, int64_t* block) {
 
 int caprock_get_matrix_size(caprock_solver* solver, const char* name, int64_t* rows,
                             int64_t* entries) {
-  return guard(solver, [&](Solver& s) {
+  return read_matrix(solver, name, [&](const Matrix& m, int /*base*/, const Comm& ranks) {
     not_null(rows, "rows");
     not_null(entries, "entries");
-    const Matrix& m = named_matrix(s, name);
-    s.comm().checkpoint();
+    ranks.checkpoint();
     *rows = m.rows();
     *entries = m.entries();
   });
@@ -97,17 +108,16 @@ int caprock_get_matrix_size(caprock_solver* solver, const char* name, int64_t* r
 
 int caprock_get_matrix(caprock_solver* solver, const char* name, int64_t* row_ptr, int64_t* columns,
                        double* values) {
-  return guard(solver, [&](Solver& s) {
+  return read_matrix(solver, name, [&](const Matrix& m, int base, const Comm& ranks) {
     not_null(row_ptr, "row_ptr");
-    const GlobalCsr rows = global_rows(named_matrix(s, name));
+    const GlobalCsr rows = global_rows(m);
     if (rows.entries() > 0) {
       not_null(columns, "columns");
       not_null(values, "values");
     }
     Array<Index> order(rows.entries());
     std::iota(order.begin(), order.end(), 0);
-    s.comm().checkpoint();
-    const int base = s.input().base();
+    ranks.checkpoint();
     row_ptr[0] = base;
     for (Index i = 0; i < rows.rows(); ++i) {
       row_ptr[i + 1] = rows.start[i + 1] + base;

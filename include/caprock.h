@@ -221,7 +221,8 @@ const char* caprock_message(const caprock_solver* solver);
  * unknown, counted from the matrix's base. */
 int caprock_get_coarse_blocks(caprock_solver* solver, int64_t* block);
 /* This rank's rows of the "prolongation" or the "coarse_matrix", in CSR with global columns,
- * counted from the matrix's base. Ask for the size first. */
+ * counted from the matrix's base. Ask for the size first. The host's own pressure stage has a
+ * "pressure_matrix"; within that stage's function, reading it is not collective. */
 int caprock_get_matrix_size(caprock_solver* solver, const char* name, int64_t* rows,
                             int64_t* entries);
 int caprock_get_matrix(caprock_solver* solver, const char* name, int64_t* row_ptr, int64_t* columns,

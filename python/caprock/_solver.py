@@ -10,7 +10,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse.linalg import LinearOperator
 
-from ._errors import ConvergenceError
+from ._errors import CaprockError, ConvergenceError
 from ._handle import Reals, count32, reals
 from ._system import System
 
@@ -118,7 +118,7 @@ class Solver(System):
         return block
 
     def get_matrix(self, name: str) -> scipy.sparse.csr_matrix:
-        """This rank's rows of the "prolongation" or of the "coarse_matrix"."""
+        """This rank's rows of the "prolongation", "coarse_matrix" or "pressure_matrix"."""
         rows, entries = ctypes.c_int64(), ctypes.c_int64()
         self._call("get_matrix_size", name.encode(), ctypes.byref(rows), ctypes.byref(entries))
         row_ptr = np.zeros(rows.value + 1, dtype=np.int64)
@@ -139,11 +139,15 @@ class Solver(System):
         return part
 
     def set_preconditioner(self, function: Callable[[Reals], ArrayLike] | None) -> None:
-        """z = function(r), which the method name `host` selects."""
+        """z = function(r), which the method name `host` selects.
+
+        As a pressure stage it gets one value for each cell, and may read "pressure_matrix".
+        """
 
         def relay(r: int | None, z: int | None) -> int:
             assert function is not None
-            self._view(z)[:] = reals("z", function(self._view(r).copy()), self.unknowns)
+            size = self._stage_size()
+            self._view(z, size)[:] = reals("z", function(self._view(r, size).copy()), size)
             return 0
 
         self._set_callback(
@@ -171,10 +175,20 @@ class Solver(System):
 
         self._set_callback("set_logger", LOGGER, None if function is None else relay, on_error=None)
 
-    def _view(self, address: int | None) -> Reals:
-        if address is None or self.unknowns == 0:
+    def _stage_size(self) -> int:
+        """The length of the vectors in the preconditioner's call that is under way."""
+        rows, entries = ctypes.c_int64(), ctypes.c_int64()
+        try:
+            self._call("get_matrix_size", b"pressure_matrix", *map(ctypes.byref, (rows, entries)))
+        except CaprockError:  # it is no pressure stage
+            return self.unknowns
+        return rows.value
+
+    def _view(self, address: int | None, size: int | None = None) -> Reals:
+        size = self.unknowns if size is None else size
+        if address is None or size == 0:
             return np.zeros(0)
-        return np.ctypeslib.as_array((ctypes.c_double * self.unknowns).from_address(address))
+        return np.ctypeslib.as_array((ctypes.c_double * size).from_address(address))
 
     def _set_callback(self, name: str, kind: Any, relay: Any, on_error: int | None) -> None:
         def guarded(_context: object, *arguments: object) -> Any:

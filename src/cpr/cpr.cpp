@@ -143,6 +143,10 @@ class Regrouped final : public Preconditioner {
             inner.apply + cost::kCprRegroupApplyPerRow * cells_->scalar_rows()};
   }
   void describe(Report& report) const override { inner_->describe(report); }
+  // The others have a row for each cell, where a host expects one for each of its rows.
+  const Matrix* matrix(const std::string& name) const override {
+    return name == "pressure_matrix" ? inner_->matrix(name) : nullptr;
+  }
 
  private:
   std::shared_ptr<CellBlocks> cells_;

@@ -11,14 +11,16 @@ namespace {
 class HostMethod final : public Preconditioner {
  public:
   HostMethod(const Callback<caprock_preconditioner_fn>& callback, const WorkingSystem& system,
-             const Matrix& a)
+             HostStage& stage, const Matrix& a)
       : callback_(callback),
         system_(system),
+        stage_(stage),
         a_(a),
         whole_(a.comm().all(a.unknowns() == system.matrix().unknowns())),
         r_(whole_ ? system.host_vector_size() : a.unknowns(), 0.0),
         z_(r_.size()) {
     require_function();
+    refresh(Refresh::all);
   }
 
   void apply(const double* r, double* z) const override {
@@ -37,7 +39,13 @@ class HostMethod final : public Preconditioner {
     });
   }
 
-  void refresh(Refresh /*depth*/) override {}
+  void refresh(Refresh /*depth*/) override {
+    version_ = ++stage_.versions;
+    announce();
+  }
+  const Matrix* matrix(const std::string& name) const override {
+    return name == "pressure_matrix" ? announce() : nullptr;
+  }
   bool symmetric() const override { return false; }
   // Unknown, so that of a product with the matrix.
   Work work() const override {
@@ -49,14 +57,25 @@ class HostMethod final : public Preconditioner {
     if (callback_.function != nullptr) return;
     fail(CAPROCK_ERROR_ORDER, "the method host needs a function: call caprock_set_preconditioner");
   }
+  // Tells the host which matrix the stage has, and returns it. Null unless it is a pressure stage.
+  const Matrix* announce() const {
+    if (whole_) return nullptr;
+    stage_.report.numbers["pressure_matrix_version"] = static_cast<double>(version_);
+    return &a_;
+  }
   int call() const {
+    stage_.in_use = announce();
     const HostFloatingPoint host;
-    return callback_.function(callback_.context, r_.data(), z_.data());
+    const int code = callback_.function(callback_.context, r_.data(), z_.data());
+    stage_.in_use = nullptr;
+    return code;
   }
 
   const Callback<caprock_preconditioner_fn>& callback_;
   const WorkingSystem& system_;
+  HostStage& stage_;
   const Matrix& a_;
+  Gid version_ = 0;
   bool whole_;  // it works on the system itself, rather than on the pressures
   mutable Array<double> r_, z_;
 };
@@ -65,7 +84,7 @@ class HostMethod final : public Preconditioner {
 
 std::unique_ptr<Preconditioner> HostFactory::make(const std::string& name,
                                                   const Problem& problem) const {
-  if (name == "host") return std::make_unique<HostMethod>(callback, system_, problem.a);
+  if (name == "host") return std::make_unique<HostMethod>(callback, system_, stage_, problem.a);
   return builtin_factory().make(name, problem);
 }
 

@@ -15,17 +15,28 @@ struct Callback {
   bool on_any_rank = false;
 };
 
+// What a host's pressure stage is told. The plain and the transposed system each have a matrix.
+struct HostStage {
+  Report& report;
+  Gid versions = 0;  // handed out so far
+  const Matrix* in_use = nullptr;
+};
+
 // Adds the method `host` to the library's own.
 class HostFactory final : public Factory {
  public:
-  explicit HostFactory(const WorkingSystem& system) : system_(system) {}
+  // Both are borrowed. `report` gets the result pressure_matrix_version.
+  HostFactory(const WorkingSystem& system, Report& report) : system_(system), stage_{report} {}
   std::unique_ptr<Preconditioner> make(const std::string& name,
                                        const Problem& problem) const override;
 
   Callback<caprock_preconditioner_fn> callback;
+  // While the host's function runs as a pressure stage, the matrix that it is to solve with.
+  const Matrix* matrix_in_use() const { return stage_.in_use; }
 
  private:
   const WorkingSystem& system_;
+  mutable HostStage stage_;
 };
 
 class HostMonitor {

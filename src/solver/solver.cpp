@@ -8,7 +8,8 @@
 namespace caprock {
 
 struct Solver::Parts {
-  explicit Parts(Solver& solver) : solver(solver), system(solver.input_), factory(system) {}
+  explicit Parts(Solver& solver)
+      : solver(solver), system(solver.input_), factory(system, results.report()) {}
 
   void follow_input() {
     const bool speaks = solver.comm_.rank() == 0;
@@ -56,9 +57,9 @@ struct Solver::Parts {
 
   Solver& solver;
   WorkingSystem system;
+  Results results;
   HostFactory factory;
   Callback<caprock_monitor_fn> monitor;
-  Results results;
   std::array<std::unique_ptr<Setup>, 3> setups;  // one for each Form
 };
 
@@ -169,10 +170,12 @@ void Solver::apply(const double* host_r, double* host_z) {
   parts.system.store(z.data(), host_z);
 }
 
+const Matrix* Solver::host_stage_matrix() const { return parts_->factory.matrix_in_use(); }
+
 const Matrix& Solver::method_matrix(const std::string& name) {
   setup();
   const Setup* setup = parts_->setups[static_cast<int>(Form::plain)].get();
-  if (setup->system().fixed_rows().count() > 0) {
+  if (name != "pressure_matrix" && setup->system().fixed_rows().count() > 0) {
     setup = &parts_->prepared(Form::with_fixed_rows, Use::application);
   }
   const Matrix* found = setup->method().matrix(name);

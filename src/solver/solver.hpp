@@ -35,6 +35,8 @@ class Solver {
   // Preconditioner::matrix, after a setup; but for the coarse matrix, with its rows in the host's
   // layout. It lasts until the next call. Throws if the method has none of that name.
   const Matrix& method_matrix(const std::string& name);
+  // The pressure matrix while the host's own pressure stage runs, else null. Not collective.
+  const Matrix* host_stage_matrix() const;
 
  private:
   struct Parts;

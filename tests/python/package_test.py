@@ -19,6 +19,16 @@ B = rhs(A)
 
 
 class Solving(unittest.TestCase):
+    def test_a_pressure_stage_reads_its_matrix(self):
+        matrix = jacobian()
+        solver = caprock.Solver(matrix)
+        solver.set_options("preconditioner=cpr pressure.preconditioner=host")
+        solver.set_preconditioner(
+            lambda r: np.linalg.solve(solver.get_matrix("pressure_matrix").toarray(), r)
+        )
+        assert_solves(matrix, rhs(matrix), solver.solve(rhs(matrix)))
+        self.assertLess(solver.iterations, 10)
+
     def test_every_kind_of_matrix(self):
         wide = A.copy()
         wide.indices, wide.indptr = A.indices.astype(np.int64), A.indptr.astype(np.int64)
