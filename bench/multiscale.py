@@ -129,6 +129,14 @@ def fluxes() -> None:
             row(name, worst / np.abs(flux).max(), wrong)
 
 
+def large_blocks() -> None:
+    """Iterations on the Ness layers with boxes of 10 x 20 x 5: kept whole, and split."""
+    system = end_to_end(*spe10_rock(76, 85))
+    for method in ("msrsb", "msfv"):
+        options = f"{BOXES} preconditioner={method} coarse_split="
+        row(method, *(count(system, options + split) for split in ("no", "auto")))
+
+
 def geometry() -> None:
     """One pass from centroids alone: msrsb, then msfv, each with both restrictions."""
     system = end_to_end(*spe10_rock(11, 20))
@@ -173,7 +181,17 @@ def norne() -> None:
 
 STUDIES: dict[str, Callable[[], None]] = {
     study.__name__: study
-    for study in (passes, sweeps, sweep_time, iterations, methods, fluxes, geometry, norne)
+    for study in (
+        passes,
+        sweeps,
+        sweep_time,
+        iterations,
+        methods,
+        fluxes,
+        large_blocks,
+        geometry,
+        norne,
+    )
 }
 
 if __name__ == "__main__":

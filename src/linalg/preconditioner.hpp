@@ -55,6 +55,8 @@ class Preconditioner : public Operator {
   // Whether M is symmetric when the matrix is, so that CG may use it. The same on all ranks.
   virtual bool symmetric() const = 0;
   virtual Work work() const = 0;
+  // A solve has found x, in any scale. The next refresh may look at it. Collective.
+  virtual void note_solution(const double* /*x*/) const {}
   // Adds its results, and its lines for the log. Collective.
   virtual void describe(Report& /*report*/) const {}
   // "prolongation", "coarse_matrix" or "coarse_blocks" (one entry of 1 in each row), or nullptr.

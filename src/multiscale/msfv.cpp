@@ -68,13 +68,15 @@ class DualBasis final : public Basis, public Operator {
                              ? make_piecewise_solver(m_.row_layout(), piece)
                              : make_coupled_solver(problem, blocks_, piece));
     }
-    compute(problem.a, true);
+    compute(problem.a, true, nullptr);
   }
 
   const CoarseBlocks& blocks() const override { return blocks_; }
   const Matrix& prolongation() const override { return p_; }
   const Operator* correction() const override { return corrects_ ? this : nullptr; }
-  bool update(const Matrix& a) override { return compute(a, false); }
+  bool update(const Matrix& a, const Array<char>* critical) override {
+    return compute(a, false, critical);
+  }
 
   // x = C r.
   void apply(const double* r, double* x) const override {
@@ -129,11 +131,12 @@ class DualBasis final : public Basis, public Operator {
     return m;
   }
 
-  // Whether row i's coefficients have moved, or it depends on a row that has been recomputed.
-  bool is_stale(Index i, const Array<double>& fresh, const Array<char>& recomputed) const {
+  // Whether row i's coefficients have moved and matter, or it depends on a recomputed row.
+  bool is_stale(Index i, bool matters, const Array<double>& fresh,
+                const Array<char>& recomputed) const {
     for (Index k = m_.start()[i]; k < m_.start()[i + 1]; ++k) {
       const double old = m_.value()[k];
-      if (std::abs(fresh[k] - old) > threshold_ * std::abs(old)) return true;
+      if (matters && std::abs(fresh[k] - old) > threshold_ * std::abs(old)) return true;
       if (is_source(i, k) && recomputed[m_.column()[k]] != 0) return true;
     }
     return false;
@@ -176,7 +179,7 @@ class DualBasis final : public Basis, public Operator {
   }
 
   // A piece that is kept also keeps its coefficients, so small changes cannot add up unseen.
-  bool compute(const Matrix& a, bool all) {
+  bool compute(const Matrix& a, bool all, const Array<char>* critical) {
     const Array<double> fresh = folded(a);
     const auto take_row = [&](Index i) {
       std::copy(&fresh[m_.start()[i]], &fresh[m_.start()[i + 1]], m_.value() + m_.start()[i]);
@@ -188,7 +191,8 @@ class DualBasis final : public Basis, public Operator {
     for (const auto& solver : classes_) {
       Array<char> marked(m_.rows(), 0);
       for (const Index i : solver->rows()) {
-        marked[i] = static_cast<char>(all || is_stale(i, fresh, recomputed));
+        const bool matters = critical == nullptr || (*critical)[i] != 0;
+        marked[i] = static_cast<char>(all || is_stale(i, matters, fresh, recomputed));
       }
       if (!m_.comm().any(std::count(marked.begin(), marked.end(), 1) > 0)) continue;
       solver->mark_whole(marked);
@@ -227,7 +231,7 @@ std::unique_ptr<Basis> make_dual_basis(const Problem& problem) {
   const Options& options = problem.options;
   const Topology& topology = problem.topology;
   Couplings graph(problem.a, find_roles(problem.a, &topology, kFixedDominance));
-  const auto position = cell_positions(problem, graph);
+  auto position = cell_positions(problem, graph);
   const BlockSource source =
       block_source(options, topology, position ? BlockSource::boxes : BlockSource::couplings);
   constexpr double kUsualCells = 100;
@@ -235,17 +239,24 @@ std::unique_ptr<Basis> make_dual_basis(const Problem& problem) {
   CoarseBlocks blocks = source == BlockSource::couplings
                             ? paired_blocks(graph, cells > 0 ? cells : kUsualCells, true)
                             : given_blocks(source, graph, topology, position, options);
+  std::optional<CoarseBlocks> unsplit;
+  if (source != BlockSource::couplings && splits_blocks(problem, graph, blocks, kUsualCells)) {
+    unsplit = std::exchange(blocks, split_blocks(graph, blocks, kUsualCells));
+    position.reset();  // planes do not suit blocks of such shapes
+  }
   DualGrid dual = make_dual_grid(graph, blocks, topology, position, options);
   graph.weight = {};
-  return std::make_unique<DualBasis>(problem, std::move(graph.role), std::move(blocks),
-                                     std::move(dual));
+  auto basis = std::make_unique<DualBasis>(problem, std::move(graph.role), std::move(blocks),
+                                           std::move(dual));
+  basis->unsplit_blocks = std::move(unsplit);
+  return basis;
 }
 
 }  // namespace
 
 std::unique_ptr<Preconditioner> make_msfv(const Problem& problem) {
   constexpr Gid kDirectRows = 1000;
-  return make_multiscale(problem, make_dual_basis(problem), kDirectRows);
+  return make_multiscale(problem, make_dual_basis, kDirectRows);
 }
 
 }  // namespace caprock

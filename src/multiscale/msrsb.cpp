@@ -10,7 +10,7 @@ namespace caprock {
 
 std::unique_ptr<Preconditioner> make_msrsb(const Problem& problem) {
   constexpr Gid kDirectRows = 200;
-  return make_multiscale(problem, make_smoothed_basis(problem), kDirectRows);
+  return make_multiscale(problem, make_smoothed_basis, kDirectRows);
 }
 
 }  // namespace caprock

@@ -1,7 +1,9 @@
 #include "multiscale/multiscale.hpp"
 
+#include "linalg/product.hpp"
 #include "multilevel/sparse_levels.hpp"
 #include "multiscale/block_smoothers.hpp"
+#include "multiscale/residual_watch.hpp"
 #include "multiscale/smoothed_basis.hpp"
 #include "smoothers/gauss_seidel.hpp"
 #include "smoothers/ilu_smoother.hpp"
@@ -11,12 +13,53 @@ namespace {
 
 constexpr const char* kSmootherNames[] = {"ilu", "gauss_seidel", "das", "dms", "none"};
 
+// The coarse system of the host's own blocks, where the iteration works on smaller ones. Few hosts
+// read it, so it is made, and follows new values, only when one does.
+class UnsplitLevel {
+ public:
+  UnsplitLevel(Problem problem, MakeBasis make_basis)
+      : problem_(std::move(problem)), make_basis_(make_basis) {
+    problem_.options.set("coarse_split", "no");
+  }
+
+  void note_new_values() { current_ = false; }
+
+  const Matrix* matrix(const std::string& name) {
+    if (name != "prolongation" && name != "coarse_matrix") return nullptr;
+    if (!current_) {
+      // After an error on one rank, all must start again from the same state.
+      std::unique_ptr<Basis> basis = std::move(basis_);
+      if (basis) basis->update(problem_.a, nullptr);
+      if (!basis) basis = make_basis_(problem_);
+      const Matrix& p = basis->prolongation();
+      const bool galerkin = problem_.options.is("multiscale_restriction", "galerkin");
+      coarse_ =
+          galerkin_product(transpose(galerkin ? p : basis->blocks().members()), problem_.a, p);
+      problem_.a.comm().checkpoint();
+      basis_ = std::move(basis);
+      current_ = true;
+    }
+    return name == "prolongation" ? &basis_->prolongation() : &coarse_;
+  }
+
+ private:
+  Problem problem_;
+  MakeBasis make_basis_;
+  std::unique_ptr<Basis> basis_;
+  Matrix coarse_;
+  bool current_ = false;
+};
+
 class Multiscale final : public Coarsening {
  public:
-  Multiscale(const Options& options, std::unique_ptr<Basis> first)
-      : smoother_(choose_smoother(options)),
-        schwarz_steps_(static_cast<int>(options.integer("multiscale_schwarz_steps"))),
-        control_volume_(options.is("multiscale_restriction", "control_volume")) {
+  // `watch` may be null.
+  Multiscale(const Problem& problem, std::unique_ptr<Basis> first, MakeBasis make_basis,
+             std::shared_ptr<ResidualWatch> watch)
+      : smoother_(choose_smoother(problem.options)),
+        schwarz_steps_(static_cast<int>(problem.options.integer("multiscale_schwarz_steps"))),
+        control_volume_(problem.options.is("multiscale_restriction", "control_volume")),
+        watch_(std::move(watch)) {
+    if (first->unsplit_blocks) unsplit_ = std::make_unique<UnsplitLevel>(problem, make_basis);
     bases_.push_back(std::move(first));
   }
 
@@ -26,7 +69,10 @@ class Multiscale final : public Coarsening {
   }
 
   std::optional<Transfer> refresh(const Matrix& a, int level) override {
-    if (!bases_[level]->update(a)) return {};
+    if (unsplit_) unsplit_->note_new_values();
+    const std::optional<Array<char>> critical =
+        level == 0 && watch_ ? watch_->take_critical(bases_[0]->blocks()) : std::nullopt;
+    if (!bases_[level]->update(a, critical ? &*critical : nullptr)) return {};
     return transfer(level);
   }
 
@@ -41,18 +87,27 @@ class Multiscale final : public Coarsening {
   bool symmetric() const override { return bases_[0]->correction() == nullptr; }
 
   void describe(Report& report) const override {
-    const Gid blocks = bases_[0]->blocks().layout().global_size();
+    const Gid blocks = given_blocks().layout().global_size();
     report.numbers["coarse_blocks"] = static_cast<double>(blocks);
     report.lines.push_back(
         text(blocks, " coarse blocks, smoother ", kSmootherNames[static_cast<int>(smoother_)]));
+    if (unsplit_) {
+      report.lines.push_back(text("split into ", bases_[0]->blocks().layout().global_size()));
+    }
     bases_[0]->describe(report);
   }
 
   const Matrix* matrix(const std::string& name) const override {
-    return name == "coarse_blocks" ? &bases_[0]->blocks().members() : nullptr;
+    if (name == "coarse_blocks") return &given_blocks().members();
+    return unsplit_ ? unsplit_->matrix(name) : nullptr;
   }
 
  private:
+  const CoarseBlocks& given_blocks() const {
+    const std::optional<CoarseBlocks>& unsplit = bases_[0]->unsplit_blocks;
+    return unsplit ? *unsplit : bases_[0]->blocks();
+  }
+
   Transfer transfer(int level) const {
     Transfer made{bases_[level]->prolongation().copy(), {}};
     if (level == 0 && control_volume_) made.restriction = transpose(bases_[0]->blocks().members());
@@ -81,6 +136,26 @@ class Multiscale final : public Coarsening {
   int schwarz_steps_;
   bool control_volume_;
   std::vector<std::unique_ptr<Basis>> bases_;
+  std::shared_ptr<ResidualWatch> watch_;
+  std::unique_ptr<UnsplitLevel> unsplit_;
+};
+
+// A method whose solutions go to a ResidualWatch.
+class Watched final : public Preconditioner {
+ public:
+  Watched(std::unique_ptr<Preconditioner> method, std::shared_ptr<ResidualWatch> watch)
+      : method_(std::move(method)), watch_(std::move(watch)) {}
+  void note_solution(const double* x) const override { watch_->note_solution(x); }
+  void apply(const double* r, double* z) const override { method_->apply(r, z); }
+  void refresh(Refresh depth) override { method_->refresh(depth); }
+  bool symmetric() const override { return method_->symmetric(); }
+  Work work() const override { return method_->work(); }
+  void describe(Report& report) const override { method_->describe(report); }
+  const Matrix* matrix(const std::string& name) const override { return method_->matrix(name); }
+
+ private:
+  std::unique_ptr<Preconditioner> method_;
+  std::shared_ptr<ResidualWatch> watch_;
 };
 
 }  // namespace
@@ -93,8 +168,29 @@ SmootherKind choose_smoother(const Options& options) {
   return is_single_pass(options) ? SmootherKind::none : SmootherKind::ilu;
 }
 
-std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem,
-                                                std::unique_ptr<Basis> first, Gid direct_rows) {
+bool splits_blocks(const Problem& problem, const Couplings& graph, const CoarseBlocks& blocks,
+                   double cells) {
+  const Options& options = problem.options;
+  if (is_single_pass(options) || options.is("coarse_split", "no")) return false;
+  if (options.is("coarse_split", "yes")) return true;
+  for (const char* name : {"msrsb_basis", "msrsb_sweeps", "msrsb_tolerance", "msrsb_damping",
+                           "msrsb_inner_sweeps", "msfv_form", "msfv_correction"}) {
+    if (options.is_set(name)) return false;
+  }
+  for (const char* field : {"support", "dual_class"}) {
+    if (problem.topology.find_labels(field) != nullptr) return false;
+  }
+  // The other smoothers and restriction work block by block, and two levels need few blocks.
+  const SmootherKind smoother = choose_smoother(options);
+  constexpr double kTooLarge = 4;
+  return (smoother == SmootherKind::ilu || smoother == SmootherKind::gauss_seidel) &&
+         options.is("multiscale_restriction", "galerkin") && options.integer("max_levels") > 2 &&
+         typical_cells(graph, blocks) > kTooLarge * cells;
+}
+
+std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem, MakeBasis make_basis,
+                                                Gid direct_rows) {
+  std::unique_ptr<Basis> first = make_basis(problem);
   // Without smoothing nothing corrects an inexact coarse solve, or single precision. A
   // control-volume matrix is too far from an M-matrix for levels below it to be relied on. A
   // Galerkin one that is too large to factorise is solved, in a single pass, by many cycles.
@@ -112,8 +208,12 @@ std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem,
       text(needs_exact_coarse && !by_cycles ? kDirectWhereItMatters : direct_rows));
   if (needs_exact_coarse && options.is("precision", "auto"))
     tuned.options.set("precision", "double");
-  return make_sparse_multilevel(tuned, std::make_unique<Multiscale>(options, std::move(first)),
-                                {true, solves ? kCyclesForASolve : 1});
+  const double share = options.real("multiscale_update_residual");
+  const auto watch = share > 0 ? std::make_shared<ResidualWatch>(problem.a, share) : nullptr;
+  const SparseLevelSettings settings{!first->unsplit_blocks, solves ? kCyclesForASolve : 1};
+  auto method = make_sparse_multilevel(
+      tuned, std::make_unique<Multiscale>(problem, std::move(first), make_basis, watch), settings);
+  return watch ? std::make_unique<Watched>(std::move(method), watch) : std::move(method);
 }
 
 }  // namespace caprock

@@ -14,11 +14,22 @@ class Basis {
   virtual const Matrix& prolongation() const = 0;
   // The correction functions, as an operator on the residual, or nullptr.
   virtual const Operator* correction() const { return nullptr; }
-  // `a` has new values. False if the prolongation stays as it was.
-  virtual bool update(const Matrix& a) = 0;
+  // `a` has new values. If there is `critical`, only the blocks whose rows it marks follow them.
+  // False if the prolongation stays as it was.
+  virtual bool update(const Matrix& a, const Array<char>* critical) = 0;
   virtual Work work() const = 0;
   virtual void describe(Report& report) const = 0;
+
+  // The blocks that the host asked for, if blocks() are smaller ones that were split from them.
+  std::optional<CoarseBlocks> unsplit_blocks;
 };
+
+// Makes a method's basis on the host's matrix.
+using MakeBasis = std::unique_ptr<Basis> (*)(const Problem&);
+
+// The option coarse_split, for given `blocks` and a method that does best with about `cells` cells.
+bool splits_blocks(const Problem& problem, const Couplings& graph, const CoarseBlocks& blocks,
+                   double cells);
 
 // On the host's level every row has a block, so only an overwhelming diagonal fixes a row.
 constexpr double kFixedDominance = 1e4;
@@ -32,7 +43,7 @@ SmootherKind choose_smoother(const Options& options);
 
 // A coarse matrix of up to `direct_rows` rows is solved directly unless the host says otherwise.
 // Below a larger one come levels of MsRSB.
-std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem,
-                                                std::unique_ptr<Basis> first, Gid direct_rows);
+std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem, MakeBasis make_basis,
+                                                Gid direct_rows);
 
 }  // namespace caprock

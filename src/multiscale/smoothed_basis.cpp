@@ -57,8 +57,9 @@ class SmoothedBasis final : public Basis {
   const CoarseBlocks& blocks() const override { return blocks_; }
   const Matrix& prolongation() const override { return p_; }
 
-  bool update(const Matrix& a) override {
+  bool update(const Matrix& a, const Array<char>* critical) override {
     if (settings_.most == 0) return false;
+    if (critical != nullptr) return update_within_supports(a, *critical);
     if (drift_) {
       // A sweep and new transfers cost two iterations. Below this drift they save one at most.
       constexpr double kWorthASweep = 0.03;
@@ -80,9 +81,29 @@ class SmoothedBasis final : public Basis {
   void describe(Report& report) const override {
     report.numbers["basis_sweeps"] = static_cast<double>(sweeps_);
     report.lines.push_back(text("basis: ", sweeps_, " sweeps"));
+    if (recomputed_) report.numbers["basis_recomputed"] = static_cast<double>(*recomputed_);
   }
 
  private:
+  // Sweeps only the cells that lie in the support of a critical block.
+  bool update_within_supports(const Matrix& a, const Array<char>& critical) {
+    Array<Gid> marks = blocks_.sum([&](Index i) { return Gid{critical[i]}; });
+    recomputed_ = a.comm().sum<Gid>(std::count_if(marks.begin(), marks.begin() + p_.owned_columns(),
+                                                  [](Gid n) { return n > 0; }));
+    if (recomputed_ == 0) return false;
+    marks.resize(p_.local_columns());
+    fill_ghosts(p_, marks);
+    Array<char> pinned = pinned_.copy();
+    for (Index i = 0; i < p_.rows(); ++i) {
+      if (std::none_of(p_.column() + p_.start()[i], p_.column() + p_.start()[i + 1],
+                       [&](Index block) { return marks[block] > 0; })) {
+        pinned[i] = 1;
+      }
+    }
+    sweeps_ = smooth_basis(Couplings(a, role_.copy()).weight, pinned, settings_, p_);
+    return true;
+  }
+
   Array<Role> role_;
   CoarseBlocks blocks_;
   Matrix p_;
@@ -91,6 +112,7 @@ class SmoothedBasis final : public Basis {
   Index entries_;
   Gid sweeps_ = 0;
   Gid first_sweeps_ = 0;
+  std::optional<Gid> recomputed_;
   std::optional<MatrixDrift> drift_;
 };
 
@@ -111,9 +133,10 @@ std::unique_ptr<SmoothedBasis> grown_basis(const Couplings& graph, CoarseBlocks 
                                          settings, from_start ? 0 : growth.layers);
 }
 
-std::unique_ptr<Basis> paired_basis(const Matrix& a, const Couplings& graph,
-                                    const Options& options) {
-  const double asked = options.real("coarse_block_cells");
+// On blocks from the couplings, which lie `within` the given ones if there are any.
+std::unique_ptr<Basis> paired_basis(const Matrix& a, const Couplings& graph, const Options& options,
+                                    std::optional<CoarseBlocks> within) {
+  const double asked = within ? 0 : options.real("coarse_block_cells");
   // A control-volume matrix has to be small enough to factorise.
   const auto rows = static_cast<double>(a.row_layout().global_size());
   const double usual = options.is("multiscale_restriction", "control_volume")
@@ -124,12 +147,14 @@ std::unique_ptr<Basis> paired_basis(const Matrix& a, const Couplings& graph,
   const int layers = cells > 40 ? static_cast<int>(std::cbrt(cells)) + 1 : kUsualGrowth.layers;
   const bool from_start =
       options.integer("msrsb_sweeps") >= 0 || options.real("msrsb_tolerance") > 0;
-  CoarseBlocks blocks = paired_blocks(graph, cells, true);
-  merge_tiny_blocks(graph, options.real("coarse_min_cells"), blocks);
+  CoarseBlocks blocks =
+      within ? split_blocks(graph, *within, cells) : paired_blocks(graph, cells, true);
+  if (!within) merge_tiny_blocks(graph, options.real("coarse_min_cells"), blocks);
   auto basis =
       grown_basis(graph, std::move(blocks), {overlap > 0 ? overlap : layers, kUsualGrowth.entries},
                   sweep_settings(options, 1, 0), from_start);
   if (!from_start && !is_single_pass(options)) basis->ignore_small_changes(a);
+  basis->unsplit_blocks = std::move(within);
   return basis;
 }
 
@@ -144,10 +169,13 @@ std::unique_ptr<Basis> make_smoothed_basis(const Problem& problem) {
   if (host_supports && topology.find_labels("coarse_block") == nullptr) {
     fail(CAPROCK_ERROR_TOPOLOGY, "support regions need caprock_set_coarse_blocks");
   }
-  if (source == BlockSource::couplings) return paired_basis(problem.a, graph, options);
+  if (source == BlockSource::couplings) return paired_basis(problem.a, graph, options, {});
 
   const auto position = cell_positions(problem, graph);
   CoarseBlocks blocks = given_blocks(source, graph, topology, position, options);
+  if (splits_blocks(problem, graph, blocks, kPairedCells)) {
+    return paired_basis(problem.a, graph, options, std::move(blocks));
+  }
   Array<char> centres =
       choose_centres(graph, blocks, topology, position, !options.is("coarse_centres", "middle"));
   Matrix p = supports_between_centres(

@@ -79,6 +79,9 @@ CoarseBlocks given_blocks(BlockSource source, const Couplings& graph, const Topo
 // is a block of its own if `keep_fixed_rows`, and otherwise in none.
 CoarseBlocks paired_blocks(const Couplings& graph, double cells, bool keep_fixed_rows);
 
+// The same within each of the given `blocks`, which splits them along their weak couplings.
+CoarseBlocks split_blocks(const Couplings& graph, const CoarseBlocks& blocks, double cells);
+
 // The size of the block in which a typical cell lies: the geometric mean over the cells.
 double typical_cells(const Couplings& graph, const CoarseBlocks& blocks);
 

@@ -145,4 +145,16 @@ CoarseBlocks paired_blocks(const Couplings& graph, double cells, bool keep_fixed
   return blocks;
 }
 
+CoarseBlocks split_blocks(const Couplings& graph, const CoarseBlocks& blocks, double cells) {
+  const Array<Gid> block = blocks.ids(graph.weight);
+  Couplings within(graph.weight.copy());
+  within.role = graph.role.copy();
+  for (Index i = 0; i < graph.rows(); ++i) {
+    for (Index k = graph.row(i).begin; k < graph.row(i).end; ++k) {
+      if (block[graph.neighbour(k)] != block[i]) within.weight.value()[k] = 0;
+    }
+  }
+  return paired_blocks(within, cells, true);
+}
+
 }  // namespace caprock

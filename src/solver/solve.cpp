@@ -57,6 +57,7 @@ class Solve {
                 : single_pass_ ? driver_.apply_once(setup_.preconditioner())
                                : recover();
     if (stop == Stop::converged) driver_.keep_steady_guess();
+    if (stop == Stop::converged || (single_pass_ && !cancelled)) setup_.method().note_solution(x_);
     return outcome(judge_as_host(stop));
   }
 

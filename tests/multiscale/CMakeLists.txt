@@ -1,5 +1,5 @@
 caprock_add_gtest(multiscale RANKS 1 SOURCES msrsb_test.cpp msfv_test.cpp geometry_test.cpp
-                  usage_test.cpp)
+                  adapting_test.cpp usage_test.cpp)
 
 # The tests with few exchanges run on four ranks as well, and the others on two.
 set(quick Blocks.*:Msrsb.*Jacobi*:Msfv.TheDualGrid*:Geometry.Each*:Fluxes.AreDarcys*)

@@ -17,12 +17,14 @@ TEST(Usage, EachMethodIteratesWithEachSmoother) {
     for (const char* options :
          {"", "krylov=gmres", "multiscale_smoother=gauss_seidel", "multiscale_smoother=das",
           "multiscale_smoother=dms", "krylov=gmres multiscale_restriction=control_volume"}) {
-      const std::string all = text("preconditioner=", method, " coarse_blocks=boxes ", options);
+      const std::string all =
+          text("preconditioner=", method, " coarse_blocks=boxes coarse_split=no ", options);
       EXPECT_LT(iterations_to_solve(system, all, true), by_ilu_alone) << all;
     }
     for (const char* smoother : {"ilu", "das", "dms"}) {
-      const std::string all = text("preconditioner=", method, " coarse_blocks=boxes ",
-                                   "krylov=richardson multiscale_smoother=", smoother);
+      const std::string all =
+          text("preconditioner=", method, " coarse_blocks=boxes coarse_split=no ",
+               "krylov=richardson multiscale_smoother=", smoother);
       EXPECT_LT(iterations_to_solve(system, all, true, 1e-6), 300) << all;
     }
   }

@@ -13,6 +13,9 @@
  "couplings it is 12, or up to 150 on a large model with `control_volume`."},
 {"Multiscale", "coarse_min_cells", integer, setup, "0 to 1000000", "0",
  "A block of fewer cells joins a neighbour. 0 is a tenth of the usual size; 1 keeps all."},
+{"Multiscale", "coarse_split", choice, setup, "auto yes no", "auto",
+ "Whether an iteration splits given blocks along their weak couplings. What is read back stays that "
+ "of the given blocks. `auto` splits large ones, unless an option or a field prescribes the basis."},
 {"Multiscale", "coarse_geometry", choice, setup, "auto ijk centroids none", "auto",
  "What places the cells for boxes, centres, supports and dual grids. `auto` prefers `ijk`."},
 {"Multiscale", "coarse_centres", choice, setup, "auto middle outward", "auto",
@@ -24,6 +27,9 @@
  "multiplicative Dirichlet Schwarz smoother. `auto` is `ilu`, or `none` with `krylov=none`."},
 {"Multiscale", "multiscale_schwarz_steps", integer, setup, "1 to 1000", "1",
  "Steps of `das` or `dms` before a pass, and as many after it."},
+{"Multiscale", "multiscale_update_residual", real, setup, "0 to 1", "0",
+ "After new values, only blocks in which the last solution's residual exceeds this share of the "
+ "largest have their basis functions updated. 0 does not look at the residual."},
 {"MsRSB", "msrsb_basis", choice, setup, "jacobi gauss_seidel red_black", "jacobi",
  "How the basis is smoothed. `jacobi` gives the same basis on any ranks and threads; the others "
  "need fewer sweeps."},
