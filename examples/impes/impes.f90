@@ -9,8 +9,7 @@ program impes
   use impes_vtk
   implicit none
   character(*), parameter :: loose = 'preconditioner=msrsb coarse_box_i=10 coarse_box_j=20 &
-    &coarse_split=no &
-                                     &tolerance=1e-2 '
+                                     &coarse_split=no tolerance=1e-2 '
   integer, parameter :: corners(2, 4) = reshape([1, 1, 60, 1, 1, 220, 60, 220], [2, 4])
   real(dp), parameter :: volume_of_a_step = 0.01_dp
   type(field) :: f

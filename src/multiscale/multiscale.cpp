@@ -173,11 +173,11 @@ bool splits_blocks(const Problem& problem, const Couplings& graph, const CoarseB
   const Options& options = problem.options;
   if (is_single_pass(options) || options.is("coarse_split", "no")) return false;
   if (options.is("coarse_split", "yes")) return true;
-  for (const char* name : {"msrsb_basis", "msrsb_sweeps", "msrsb_tolerance", "msrsb_damping",
-                           "msrsb_inner_sweeps", "msfv_form", "msfv_correction"}) {
+  for (const char* name : {"coarse_centres", "msrsb_basis", "msrsb_sweeps", "msrsb_tolerance",
+                           "msrsb_damping", "msrsb_inner_sweeps", "msfv_form", "msfv_correction"}) {
     if (options.is_set(name)) return false;
   }
-  for (const char* field : {"support", "dual_class"}) {
+  for (const char* field : {"block_centre", "support", "dual_class"}) {
     if (problem.topology.find_labels(field) != nullptr) return false;
   }
   // The other smoothers and restriction work block by block, and two levels need few blocks.

@@ -52,11 +52,16 @@ TRIALS = {
     "coarse_box_k": (MSRSB, "2 3"),
     "coarse_block_cells": ("preconditioner=msrsb", "8 40"),
     "coarse_min_cells": ("preconditioner=msrsb", "1 12"),
-    "coarse_geometry": ("preconditioner=msrsb coarse_blocks=zoltan", "ijk centroids none"),
+    "coarse_split": (MSRSB, "yes no"),
+    "coarse_geometry": (
+        "preconditioner=msrsb coarse_blocks=zoltan coarse_split=no",
+        "ijk centroids none",
+    ),
     "coarse_centres": (MSRSB, "middle outward"),
     "multiscale_restriction": (MSRSB, "galerkin control_volume"),
     "multiscale_smoother": (MSRSB, "ilu gauss_seidel das dms none"),
     "multiscale_schwarz_steps": (f"{MSRSB} multiscale_smoother=dms", "1 2"),
+    "multiscale_update_residual": (MSFV, "0.01 0.99"),
     "msrsb_basis": (MSRSB, "jacobi gauss_seidel red_black"),
     "msrsb_sweeps": (MSRSB, "1 5"),
     "msrsb_tolerance": (MSRSB, "1e-1 1e-3"),
@@ -103,9 +108,12 @@ def operator_of(options):
         solver.set_grid(*GRID)
         # Centroids that lie askew of i, j and k, so that the two give different geometry.
         centroids = np.column_stack(np.unravel_index(cells, CELLS.shape)[::-1]) ** 1.5
+        centroids += 3 * random.random((CELLS.size, 3))[cells]
         solver.set_row_values("centroid", centroids)
         solver.set_row_values("potential", random.random(CELLS.size)[cells])
         solver.setup()
+        if "multiscale_update_residual" in options:
+            solver.solve(np.ones(cells.size))
         solver.update_values(second)
         z = solver.apply(random.random(size * CELLS.size)[own])
     return np.concatenate(WORLD.allgather(z))
