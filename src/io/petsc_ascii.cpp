@@ -48,8 +48,9 @@ class ObjectScan {
         read_numbers();
       } else if (is_sparse_row(lines_)) {
         read_sparse_row();
-      } else if (object_started(lines_) != Object::none) {
-        break;
+      } else if (const Object next = object_started(lines_); next != Object::none) {
+        // PETSc converts a matrix of blocks for MATLAB, and prints the copy under a second heading.
+        if (is_vector_ || next == Object::vector || extent_.rows > 0) break;
       } else {
         read_remark();
       }
@@ -225,7 +226,7 @@ System read_petsc_ascii(Lines& lines, const Reading& reading) {
 // The first vector, or else the columns of the first matrix, if that is dense.
 Vectors read_petsc_ascii_vectors(Lines& lines, Gid length, Span owned) {
   if (object_started(lines) == Object::vector) return read_object_as_vectors(lines, length, owned);
-  const std::vector<std::string> ahead = lines.preview(8);
+  const std::vector<std::string> ahead = lines.preview(10);
   const auto marks_sparse = [](const std::string& line) {
     const std::string lower = lower_case(line);
     return lower.find("zzz") != std::string::npos || lower.find("0:") != std::string::npos;

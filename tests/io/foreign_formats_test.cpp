@@ -66,6 +66,13 @@ TEST_F(Reader, ForeignTextAsPeopleSaveIt) {
   }
 }
 
+TEST_F(Reader, PetscBlocksForMatlabHaveTwoHeadings) {
+  const std::string path =
+      save("%Mat Object: 1 MPI process\n%  type: seqbaij\n  " + petsc_matlab());
+  expect_the_sample(path, rhs());
+  expect_the_rhs(path);
+}
+
 TEST_F(Reader, HyprePartsByTheirFirstOrTheirStem) {
   for (const int base : {0, 1, 700}) {
     const int cuts[] = {0, 1, 1, 3, 4};  // one rank had no rows
