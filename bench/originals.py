@@ -22,7 +22,7 @@ from waterflood_deck import waterflood_deck
 SECONDS_IN_A_DAY = 86400
 # For each set of Jacobians: the most systems that it holds, and the day from which they are taken.
 # Flow writes every system before that day too, which on the waterflood takes seconds each.
-JACOBIANS = {"spe9": (6, 20.0), "norne": (3, 20.0), "waterflood": (3, 0.0)}
+JACOBIANS = {"spe9": (6, 20.0), "norne": (3, 20.0), "waterflood": (3, 0.001)}
 
 
 class Refused(Exception):
@@ -79,6 +79,8 @@ def run_flow(deck: Path, day: float, most: int, folder: Path) -> list[Path]:
         raise Refused("there is no `flow` program: install libopm-simulators-bin")
     # Above verbosity 10, Flow writes each system. The wells are eliminated into the cells' rows.
     flags = ["--linear-solver-verbosity=11", "--matrix-add-well-contributions=true"]
+    if day < 1:  # Flow's first step, of a day, takes the waterflood dozens of failed iterations
+        flags.append("--initial-time-step-in-days=0.003")
     command = ["flow", str(deck), f"--output-dir={folder}", "--threads-per-process=1", *flags]
     log = folder / "flow.log"
     with log.open("w") as output, subprocess.Popen(command, stdout=output, stderr=output) as flow:
