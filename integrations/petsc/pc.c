@@ -87,7 +87,7 @@ static PetscErrorCode apply_either(PC pc, PetscBool transposed, Vec in, Vec out)
   PetscFunctionBegin;
   if (plugin->setup_failure != PC_NOERROR) {
     pc->failedreason = plugin->setup_failure;
-    PetscCall(VecSetInf(out));
+    PetscCall(VecFlag(out, 1));
     PetscFunctionReturn(0);
   }
   if (plugin->solves) PetscCall(VecZeroEntries(out)); /* in case of initial_guess=given */
@@ -98,7 +98,7 @@ static PetscErrorCode apply_either(PC pc, PetscBool transposed, Vec in, Vec out)
   PetscCall(VecRestoreArray(out, &z));
   PetscCall(VecRestoreArrayRead(in, &r));
   if (status == CAPROCK_OK) PetscFunctionReturn(0);
-  PetscCall(VecSetInf(out));
+  PetscCall(VecFlag(out, 1));
   /* A vector that is not finite is no fault of the PC's: the KSP has a reason of its own for it. */
   if (status == CAPROCK_ERROR_VALUE && !plugin->is_the_solver) PetscFunctionReturn(0);
   PetscCall(plugin_fail(pc, status));

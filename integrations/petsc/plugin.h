@@ -7,6 +7,9 @@
 #include "caprock_petsc.h"
 #include "requirements.h"
 
+#if PETSC_VERSION_LT(3, 22, 0)
+#define VecFlag(vector, flag) VecSetInf(vector)
+#endif
 #if PETSC_VERSION_GE(3, 23, 0)
 typedef PetscOptionItems OptionItems;
 #else
