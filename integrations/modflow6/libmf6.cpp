@@ -23,7 +23,7 @@ fs::path mf6_on_path() {
   const char* path = std::getenv("PATH");
   std::istringstream folders(path != nullptr ? path : "");
   for (std::string folder; std::getline(folders, folder, ':');) {
-    const fs::path program = fs::path(folder.empty() ? "." : folder) / "mf6";
+    fs::path program = fs::path(folder.empty() ? "." : folder) / "mf6";
     if (access(program.c_str(), X_OK) == 0 && !fs::is_directory(program)) return program;
   }
   throw std::runtime_error(

@@ -29,7 +29,7 @@ bool in_support(int cell, int block) {
   return std::abs(at[0] - (block % 3 * 5 + 2)) < 5 && std::abs(at[1] - (block / 3 * 5 + 2)) < 5;
 }
 
-// Algorithm 2 of Johannessen (2016): a damped Jacobi step, cut to the supports and scaled to sum to 1.
+// Johannessen (2016), Algorithm 2: a damped Jacobi step, cut to the supports, scaled to sum to 1.
 Dense jacobi_sweeps(const System& system, Dense p, int sweeps) {
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     Dense mean(p.rows, p.columns);
