@@ -11,8 +11,8 @@ int caprock_solve_float(caprock_solver* solver, const float* b, float* x) {
   Array<double> wide_x;
   const int widened = guard(solver, [&](Solver& s) {
     const HostSystem& input = s.input();
-    check_not_null(b, input.matrix().rows(), "b");
-    check_not_null(x, input.matrix().rows(), "x");
+    check_not_null(b, input.shape().rows(), "b");
+    check_not_null(x, input.shape().rows(), "x");
     wide_b.resize(input.host_vector_size());
     wide_x.resize(wide_b.size());
     const bool guess = !s.options().is("initial_guess", "zero");

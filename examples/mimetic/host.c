@@ -171,6 +171,8 @@ Outcome solve_model(const Model* model, const char* options) {
   check(solver, caprock_copy_to_elements(solver, x, s.parts));
   check(solver, caprock_get_number(solver, "iterations", &outcome.iterations));
   check(solver, caprock_get_number(solver, "residual", &outcome.residual));
+  check(solver, caprock_get_number(solver, "peak_memory", &outcome.peak_memory));
+  check(solver, caprock_get_number(solver, "matrix_free", &outcome.matrix_free));
   caprock_destroy(solver);
 
   outcome.seconds += MPI_Wtime();

@@ -22,7 +22,7 @@ typedef struct {
 } Model;
 
 typedef struct {
-  double unknowns, iterations, residual, seconds;
+  double unknowns, peak_memory, matrix_free, iterations, residual, seconds;
   double error;         /* the largest, in a face or a cell, if the model has a `pressure` */
   double produced;      /* by the wells that have a set pressure */
   double well_pressure; /* the highest of all wells */

@@ -16,11 +16,11 @@ struct Snapshot {
 };
 
 Snapshot take_snapshot(const HostSystem& input, const Options& options, const Call& call) {
-  const Comm& comm = input.matrix().comm();
+  const Comm& comm = input.shape().comm();
   if (comm.max(call.count) != comm.min(call.count)) {
     fail(CAPROCK_ERROR_ARGUMENT, "the ranks differ in their number of systems");
   }
-  const Index unknowns = input.matrix().unknowns();
+  const Index unknowns = input.shape().unknowns();
   const auto load = [&](const char* name, const double* host, std::vector<Array<double>>& own) {
     for (int v = 0; v < call.count; ++v) {
       const double* vector = host == nullptr ? nullptr : host + v * input.host_vector_size();
@@ -89,7 +89,7 @@ void write_matrix(File& file, const Matrix& a, int base, bool transposed) {
 // Returns the file's name, or nothing if this dump is skipped or past the limit.
 std::string write(const HostSystem& input, const Options& options, const Snapshot& snapshot,
                   const std::string& outcome) {
-  const Comm& comm = input.matrix().comm();
+  const Comm& comm = input.shape().comm();
   const std::string prefix = options.word("dump_prefix");
   const Gid number = comm.max(comm.rank() == 0 ? count_occasion(prefix) : 0);
   const Gid skip = options.integer("dump_skip");

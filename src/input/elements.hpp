@@ -3,6 +3,7 @@
 #pragma once
 
 #include "input/numbering.hpp"
+#include "linalg/csr.hpp"
 #include "linalg/halo.hpp"
 #include "linalg/operator.hpp"
 
@@ -15,13 +16,39 @@ class Elements final : public Operator {
   Elements(const Layout& layout, Array<Index> start, LocalIndices slots, bool by_columns,
            bool matrix_free);
 
+  Index count() const { return static_cast<Index>(start_.size()) - 1; }
   Index slots() const { return start_.back(); }
+  Range slots_of(Index element) const { return {start_[element], start_[element + 1]}; }
   Index element_of(Size slot) const { return list_of(start_.data(), count(), slot); }
-  bool matrix_free() const { return matrix_free_; }
+  // An owned row, or past those one of ghost_rows().
+  Index unknown(Index slot) const { return unknowns_.index[slot]; }
+  const Array<Gid>& ghost_rows() const { return unknowns_.ghost_rows; }
+  // A row for each element, with each slot's value in the column of its unknown.
+  Csr by_element(const Array<double>& values) const {
+    return {start_.copy(), unknowns_.index.copy(), values.copy()};
+  }
+
+  // Of the host's array of element matrices.
+  Size host_entries() const { return host_entries_; }
+  Index element_of_entry(Size entry) const;
   // The position of each entry of the element matrices, as assemble_pairs takes them.
   LocalIndices entry_positions() const;
-  // Copies the element matrices if they are to be applied. It does not throw.
-  void keep(Reals matrices);
+
+  bool matrix_free() const { return matrix_free_; }
+  // Copies the element matrices if they are to be applied; only their lower halves, if all on this
+  // rank are symmetric to rounding. commit() comes once nothing else can fail, and may throw.
+  void keep(Reals matrices, FunctionRef<void()> commit);
+  // The rest are for the matrices that were kept.
+  bool symmetric() const { return symmetric_; }
+  double entry(Index element, Index r, Index c) const {
+    const double* matrix = matrices_.data() + matrix_start_[element];
+    const Index n = slots_of(element).size();
+    if (symmetric_) return matrix[std::max(r, c) * (std::max(r, c) + 1) / 2 + std::min(r, c)];
+    return matrix[by_columns_ ? c * n + r : r * n + c];
+  }
+  Array<double> host_values() const;  // as the host gave them
+  // Room for a value in each slot, which apply() overwrites.
+  double* scratch() const { return products_.data(); }
 
   void sum_slots(const double* parts, double* vector) const;
   void fill_slots(const double* vector, double* parts) const;
@@ -30,18 +57,20 @@ class Elements final : public Operator {
   double apply_and_dot(const double* x, double* y) const override;
 
  private:
-  Index count() const { return static_cast<Index>(start_.size()) - 1; }
+  void multiply(Index element, const double* x) const;
 
   Index owned_;
   Array<Index> start_;
   LocalIndices unknowns_;
-  Array<Index> matrix_start_;
+  Size host_entries_;
   bool by_columns_;
   bool matrix_free_;
   Halo halo_;
   // The slots of each unknown, so that threads sum without sharing a row.
   Array<Index> slots_start_;
-  Array<Index> slots_of_;
+  Array<Index> slots_by_unknown_;
+  bool symmetric_ = false;
+  Array<Index> matrix_start_;
   Array<double> matrices_;
   mutable Array<double> ghosts_;
   mutable Array<double> products_;

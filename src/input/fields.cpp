@@ -93,9 +93,9 @@ void shift_to_origin(const Comm& comm, Array<Gid>& ijk) {
 template <class T>
 Field<T> HostSystem::spread_field(const std::string& name, Gid rows, int width, const T* values,
                                   T missing) const {
-  const Index n = matrix().rows();
+  const Index n = shape().rows();
   const FieldSpec& spec = find_field(name, std::is_floating_point_v<T>);
-  check_width(spec, width, matrix().block_size());
+  check_width(spec, width, shape().block_size());
   check_same(comm_, text(name, " of width ", width), "the field", CAPROCK_ERROR_ARGUMENT);
   if (rows < 0) fail(CAPROCK_ERROR_ARGUMENT, name, " is given for ", rows, " rows");
   // A stencil's host may give a field in the shape of its other arrays.
@@ -147,7 +147,7 @@ void HostSystem::set_reals(const std::string& given_name, Gid rows, int width,
   const std::string name = lower_case(trimmed(given_name));
   std::map<std::string, Field<double>> entry;
   Field<double>& field = entry[name] = spread_field(name, rows, width, values, no_value());
-  const int b = matrix().block_size();
+  const int b = shape().block_size();
   if (name == "accumulation" && given_.assembly.plan.by_columns && b > 1) {
     for (double* block = field.values.begin(); block != field.values.end(); block += width) {
       for (int r = 0; r < b; ++r) {

@@ -64,7 +64,7 @@ void refuse_shared_cells(const Comm& comm, Index cells, const Array<Gid>& ijk) {
 }  // namespace
 
 void HostSystem::set_grid(Index nx, Index ny, Index nz) {
-  const Matrix& a = matrix();
+  const Matrix& a = shape();
   const std::string size = text(nx, " x ", ny, " x ", nz);
   if (std::min({nx, ny, nz}) < 1) {
     fail(CAPROCK_ERROR_ARGUMENT, "the grid is ", size, "; each size is at least 1");
@@ -109,7 +109,7 @@ void HostSystem::set_grid(Index nx, Index ny, Index nz) {
 }
 
 void HostSystem::set_cell_ijk(Gid cells, const Index* ijk) {
-  const Index rows = matrix().rows();
+  const Index rows = shape().rows();
   if (cells > rows) {
     fail(CAPROCK_ERROR_TOPOLOGY, "ijk is given for ", cells, " cells, but the matrix has ", rows,
          " rows");

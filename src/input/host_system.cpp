@@ -22,14 +22,16 @@ void HostSystem::Given::load(Reals values) {
       const auto is_it = [k](const ValuePlan::Export& entry) { return entry.from == k; };
       return text("row ", std::find_if(plan.exports.begin(), plan.exports.end(), is_it)->row_id);
     };
-    const Index entry = plan.entry_of(k);
+    const Index entry = unassembled ? -1 : plan.entry_of(k);
     fail(CAPROCK_ERROR_VALUE,
-         entry < 0 ? exported() : row_name(list_of(a.start(), a.rows(), entry)), " holds ",
-         values[bad], ", at position ", bad + numbering.base(), " of the values");
+         unassembled ? text("element ", elements->element_of_entry(bad) + numbering.base())
+         : entry < 0 ? exported()
+                     : row_name(list_of(a.start(), a.rows(), entry)),
+         " holds ", values[bad], ", at position ", bad + numbering.base(), " of the values");
   }
-  plan.fill(values, a);
+  const auto fill = [&] { unassembled ? a.comm().checkpoint() : plan.fill(values, a); };
+  elements ? elements->keep(values, fill) : fill();
   single_precision = values.visit([](const auto* typed) { return sizeof *typed == sizeof(float); });
-  if (elements) elements->keep(values);
 }
 
 void HostSystem::adopt(Given given, Topology topology) {
@@ -47,7 +49,7 @@ void HostSystem::set_ids(Gid owned, const Gid* owned_ids, Gid ghosts, const Gid*
 }
 
 void HostSystem::update_values(Reals values) {
-  matrix();
+  shape();
   if (given_.stencil) {
     fail(CAPROCK_ERROR_ORDER, "the matrix came as a stencil: call caprock_update_stencil");
   }
@@ -56,6 +58,11 @@ void HostSystem::update_values(Reals values) {
 }
 
 const Matrix& HostSystem::matrix() const {
+  if (given_.unassembled) assemble_elements();
+  return shape();
+}
+
+const Matrix& HostSystem::shape() const {
   if (!given_.assembly.matrix) {
     fail(CAPROCK_ERROR_ORDER, "there is no matrix yet: call caprock_set_matrix first");
   }
@@ -74,13 +81,13 @@ const Operator* HostSystem::matrix_free() const {
 }
 
 Size HostSystem::host_vector_size() const {
-  return given_.stencil ? given_.stencil->padded_cells() : matrix().unknowns();
+  return given_.stencil ? given_.stencil->padded_cells() : shape().unknowns();
 }
 
 void HostSystem::load_vector(const char* name, const double* host, double* own,
                              double factor) const {
-  const Index n = matrix().unknowns();
-  const int b = matrix().block_size();
+  const Index n = shape().unknowns();
+  const int b = shape().block_size();
   check_not_null(host, n, name);
   const Index* place = given_.stencil ? given_.stencil->places().data() : nullptr;
   if (place != nullptr) {
@@ -95,7 +102,7 @@ void HostSystem::load_vector(const char* name, const double* host, double* own,
 }
 
 void HostSystem::store_vector(const double* own, double* host, double factor) const {
-  const Index n = matrix().unknowns();
+  const Index n = shape().unknowns();
   check_not_null(host, n, "the output vector");
   if (!given_.stencil) return for_each_index(n, [=](Index i) { host[i] = factor * own[i]; });
   const Index* place = given_.stencil->places().data();
@@ -103,8 +110,8 @@ void HostSystem::store_vector(const double* own, double* host, double factor) co
 }
 
 void HostSystem::for_each_place(FunctionRef<void(Index, Index)> visit) const {
-  const int b = matrix().block_size();
-  parallel_for(matrix().unknowns(), [&](Range range) {
+  const int b = shape().block_size();
+  parallel_for(shape().unknowns(), [&](Range range) {
     for (Index i = range.begin; i < range.end; ++i) {
       visit(given_.stencil ? given_.stencil->places()[i] : i, i / b);
     }

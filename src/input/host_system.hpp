@@ -34,7 +34,14 @@ class HostSystem {
   void set_reals(const std::string& name, Gid rows, int width, const double* values);
 
   // Throws CAPROCK_ERROR_ORDER until there is one. Its address lasts as long as its pattern.
+  // Matrix-free elements are assembled by the first call, which all ranks must therefore make.
   const Matrix& matrix() const;
+  // For the layout and the block size alone: it may have no entries. Not collective.
+  const Matrix& shape() const;
+  // Matrix-free elements for as long as nothing has needed their sum, else nullptr.
+  const Elements* unassembled() const {
+    return given_.unassembled ? given_.elements.get() : nullptr;
+  }
   // The elements' own product under elements=matrix_free, else nullptr. It equals matrix().
   const Operator* matrix_free() const;
   // A sentence for a failed solve if the matrix looks like an undeclared triangle, else "".
@@ -78,7 +85,8 @@ class HostSystem {
   // All that belongs to one pattern.
   struct Given {
     Numbering numbering;
-    Assembly assembly;
+    mutable Assembly assembly;
+    mutable bool unassembled = false;  // the matrix has only its shape
     bool entries_are_own = false;
     bool mirrored = false;
     bool single_precision = false;
@@ -90,6 +98,7 @@ class HostSystem {
   };
 
   const Elements& elements() const;
+  void assemble_elements() const;
   void adopt(Given given, Topology topology = {});
   template <class T>
   Field<T> spread_field(const std::string& name, Gid rows, int width, const T* values,

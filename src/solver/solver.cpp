@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include "linalg/vector_ops.hpp"
+#include "solver/matrix_free.hpp"
 #include "solver/solve.hpp"
 
 namespace caprock {
@@ -11,9 +12,13 @@ struct Solver::Parts {
   explicit Parts(Solver& solver)
       : solver(solver), system(solver.input_), factory(system, results.report()) {}
 
-  void follow_input() {
+  void follow_verbosity() {
     const bool speaks = solver.comm_.rank() == 0;
     solver.log_.verbosity = speaks ? static_cast<int>(solver.options_.integer("verbosity")) : 0;
+  }
+
+  void follow_input() {
+    follow_verbosity();
     system.update(solver.options_, [&] { setups = {}; });
   }
 
@@ -61,6 +66,7 @@ struct Solver::Parts {
   HostFactory factory;
   Callback<caprock_monitor_fn> monitor;
   std::array<std::unique_ptr<Setup>, 3> setups;  // one for each Form
+  MatrixFreeSolver matrix_free{solver.input_, solver.options_, solver.log_, results};
 };
 
 Solver::Solver(const Comm& comm)
@@ -85,6 +91,8 @@ void Solver::set_monitor(caprock_monitor_fn function, void* context) {
 }
 
 void Solver::setup() {
+  parts_->follow_verbosity();
+  if (parts_->matrix_free.try_setup(!parts_->monitor.on_any_rank)) return;
   parts_->follow_input();
   parts_->publish(parts_->prepared(Form::plain, parts_->use_by_solve()));
 }
@@ -98,6 +106,11 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
     fail(CAPROCK_ERROR_ARGUMENT, "the ranks' counts range from ", -ends[1], " to ", ends[0]);
   }
   Parts& parts = *parts_;
+  parts.follow_verbosity();
+  if (parts.matrix_free.try_solve(!transposed && !parts.monitor.on_any_rank, host_b, host_x,
+                                  count)) {
+    return CAPROCK_OK;
+  }
   parts.follow_input();
   if (count == 0) return CAPROCK_OK;
   parts.require_output("x", host_x);
@@ -173,6 +186,7 @@ void Solver::apply(const double* host_r, double* host_z) {
 const Matrix* Solver::host_stage_matrix() const { return parts_->factory.matrix_in_use(); }
 
 const Matrix& Solver::method_matrix(const std::string& name) {
+  input_.matrix();  // assembles matrix-free elements, so that there is a method to ask
   setup();
   const Setup* setup = parts_->setups[static_cast<int>(Form::plain)].get();
   if (name != "pressure_matrix" && setup->system().fixed_rows().count() > 0) {

@@ -91,7 +91,7 @@ std::string WorkingSystem::row_name(Index row) const {
 }
 
 LargestEntry WorkingSystem::largest_entry(const double* v, double factor) const {
-  const Matrix& a = host_.matrix();
+  const Matrix& a = host_.shape();
   const Comm& comm = a.comm();
   if (plan_) plan_->back(v, staged_.data(), a.block_size());
   if (plan_) v = staged_.data();

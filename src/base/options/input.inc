@@ -7,4 +7,4 @@
 {"Input", "triangle", choice, input, "none lower upper", "none",
  "The half of a symmetric matrix that is given, with the diagonal. `none` takes a whole matrix."},
 {"Input", "elements", choice, input, "assembled matrix_free", "assembled",
- "Whether the iteration multiplies by the assembled matrix, or element by element."},
+ "`matrix_free` saves memory: it works element by element, and assembles only if it has to."},
