@@ -38,6 +38,7 @@ void pick(const Quad<double>& a, const Quad<double>& b, Quad<double>& picked) {
 
 void transpose_lanes(Quad<double> (&v)[kLanes]) {
   Quad<double> even[2], odd[2];
+#pragma GCC unroll 2
   for (int pair = 0; pair < 2; ++pair) {
     pick<0, 4, 2, 6>(v[2 * pair], v[2 * pair + 1], even[pair]);
     pick<1, 5, 3, 7>(v[2 * pair], v[2 * pair + 1], odd[pair]);
@@ -60,20 +61,26 @@ struct Sweep {
   Index n;
 
   // step(place of its factors, x of the four lines) for each cell in turn, which may change x.
+  // Unless the short loops are unrolled, the vectors go through memory: three times the
+  // instructions.
   template <bool kBackward, bool kWrite, class Step>
   void for_cells(const Step& step) const {
     Index done = 0;
     for (; done + kLanes <= n; done += kLanes) {
       const Index first = kBackward ? n - kLanes - done : done;
       Quad<double> v[kLanes];
+#pragma GCC unroll 4
       for (int lane = 0; lane < kLanes; ++lane) load_lanes(x + slot[lane] + first, v[lane]);
       transpose_lanes(v);
+#pragma GCC unroll 4
       for (int m = 0; m < kLanes; ++m) {
         const int cell = kBackward ? kLanes - 1 - m : m;
         step(Size(first + cell) * kLanes, v[cell]);
       }
       transpose_lanes(v);
-      for (int lane = 0; lane < kLanes && kWrite; ++lane)
+      if (!kWrite) continue;
+#pragma GCC unroll 4
+      for (int lane = 0; lane < kLanes; ++lane)
         store_lanes<kLanes>(v[lane], x + slot[lane] + first);
     }
     for (; done < n; ++done) {
