@@ -6,3 +6,4 @@ set(quick Blocks.*:Msrsb.*Jacobi*:Msfv.TheDualGrid*:Geometry.Each*:Fluxes.AreDar
 caprock_add_run(multiscale_quick RANKS 4 COMMAND test_multiscale --gtest_filter=${quick})
 caprock_add_run(multiscale_slow RANKS 2 COMMAND test_multiscale --gtest_filter=-${quick}:*Spe10*)
 caprock_add_python(multiscale_norne RANKS 1 COMMAND norne_test.py)
+caprock_add_python(multiscale_pebi RANKS 3 COMMAND pebi_test.py)
