@@ -2,65 +2,121 @@
 // fine points, and interpolation from coarse points up to two couplings away.
 #include "amg/classical.hpp"
 
+#include "amg/coarsening_matrix.hpp"
 #include "amg/interpolation.hpp"
 #include "amg/splitting.hpp"
 #include "amg/strength.hpp"
 #include "base/cost_model.hpp"
+#include "linalg/upwind.hpp"
 #include "multilevel/sparse_levels.hpp"
+#include "smoothers/gauss_seidel.hpp"
+#include "smoothers/ilu_smoother.hpp"
 #include "smoothers/tied_rows.hpp"
 
 namespace caprock {
 namespace {
 
-template <class Real>
-std::unique_ptr<Smoother<Real>> completed(std::unique_ptr<Smoother<Real>> smoother,
-                                          const LevelMatrix& matrix) {
-  if (matrix.level > 0 || !matrix.symmetric || !has_tied_rows(*matrix.a)) return smoother;
-  return with_tied_rows(std::move(smoother), *matrix.a, matrix.scale);
-}
-
 class Classical final : public Coarsening {
  public:
-  Classical(const Options& options, bool transposed)
-      : transposed_(transposed),
-        threshold_(options.real("amg_strength")),
-        truncation_{static_cast<int>(options.integer("amg_interpolation_entries")),
-                    options.real("amg_interpolation_share")} {}
+  Classical(const Problem& problem, const Array<short>* functions)
+      : by_symmetric_part_(problem.options.is("amg_coarsening", "symmetric_part") &&
+                           !problem.symmetric),
+        by_columns_(problem.transposed && !problem.symmetric),
+        ilu_(problem.options.is("amg_smoother", "ilu")),
+        threshold_(problem.options.real("amg_strength")),
+        flat_elements_(!problem.options.is_set("amg_strength") && has_flat_elements(problem.a)),
+        truncation_{static_cast<int>(problem.options.integer("amg_interpolation_entries")),
+                    problem.options.real("amg_interpolation_share")} {
+    if (functions != nullptr) functions_ = Functions{problem.a.row_layout(), functions->copy()};
+  }
 
   std::optional<Transfer> coarsen(const Matrix& given, int /*level*/) override {
+    std::optional<Matrix> stand_in;
+    const auto current = [&]() -> const Matrix& { return stand_in ? *stand_in : given; };
     // Interpolation rests on rows that sum to zero, and those are the host's.
-    const Matrix turned = transposed_ ? transpose(given) : Matrix();
-    const Matrix& a = transposed_ ? turned : given;
-    const Csr strong = strong_couplings(a, threshold_);
+    if (by_columns_) stand_in = transpose(given);
+    if (functions_) stand_in = within_functions(current(), functions_on(given.row_layout()));
+    if (by_symmetric_part_) stand_in = symmetric_part(current());
+    const Matrix& a = current();
+    const Csr strong = strong_couplings(a, threshold_, flat_elements_);
     const Array<char> coarse = choose_coarse_points(a, strong);
-    work_.push_back(cost::kAmgStrengthPerEntry * a.entries() +
+    work_.push_back((stand_in ? cost::kAmgStandInPerEntry * a.entries() : 0) +
+                    cost::kAmgStrengthPerEntry * a.entries() +
                     cost::kAmgCoarsenPerStrongEntry * strong.entries() +
                     cost::kAmgCoarsenPerRow * a.rows());
-    return Transfer{interpolate(a, strong, coarse, truncation_), {}};
+    Matrix p = interpolate(a, strong, coarse, truncation_);
+    if (functions_) {
+      Array<short> kept;
+      for (Index i = 0; i < a.rows(); ++i) {
+        if (coarse[i] != 0) kept.push_back(functions_->of_row[i]);
+      }
+      functions_ = Functions{p.column_layout(), std::move(kept)};
+    }
+    return Transfer{std::move(p), {}};
+  }
+
+  // The cell Peclet number doubles with each level, and Galerkin products are central differences.
+  void stabilise(Matrix& coarse, int level) const override {
+    // ILU bears some wrong signs, and each step of upwinding costs accuracy.
+    constexpr double kTolerated = 1.0 / 3;  // a Peclet number of 4
+    if (by_symmetric_part_ && level > 1) upwind(coarse, kTolerated);
   }
 
   std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix) override {
-    return completed(Coarsening::single_smoother(matrix), matrix);
+    return smoother<float>(matrix);
   }
   std::unique_ptr<Smoother<double>> double_smoother(const LevelMatrix& matrix) override {
-    return completed(Coarsening::double_smoother(matrix), matrix);
+    return smoother<double>(matrix);
   }
 
   Work work(int level) const override { return {work_[level], 0, 0, 0}; }
 
  private:
-  bool transposed_;
+  struct Functions {
+    Layout layout;
+    Array<short> of_row;
+  };
+
+  // A small level may have moved onto fewer ranks.
+  const Array<short>& functions_on(const Layout& layout) {
+    if (!(functions_->layout == layout)) {
+      functions_ = Functions{
+          layout, Halo::between(functions_->layout, layout).fetched(functions_->of_row.data())};
+    }
+    return functions_->of_row;
+  }
+
+  template <class Real>
+  std::unique_ptr<Smoother<Real>> smoother(const LevelMatrix& matrix) {
+    const Matrix& a = *matrix.a;
+    if (ilu_) {
+      factorised_.resize(std::max<Size>(factorised_.size(), matrix.level + 1));
+      factorised_[matrix.level] = matrix.a;
+      return make_ilu_smoother<Real>(a, matrix.scale, matrix.symmetric);
+    }
+    // A small coupling to another function is in other units, and cannot be lumped.
+    auto sweeps = make_gauss_seidel<Real>(a, matrix.scale, matrix.symmetric,
+                                          functions_ ? 0 : negligible_coupling(matrix));
+    if (matrix.level > 0 || !matrix.symmetric || functions_ || !has_tied_rows(a)) return sweeps;
+    return with_tied_rows(std::move(sweeps), a, matrix.scale);
+  }
+
+  bool by_symmetric_part_;
+  bool by_columns_;
+  bool ilu_;
   double threshold_;
+  bool flat_elements_;
   Truncation truncation_;
+  std::optional<Functions> functions_;                     // of the level that is coarsened next
+  std::vector<std::shared_ptr<const Matrix>> factorised_;  // an ILU smoother refers to its matrix
   std::vector<double> work_;
 };
 
 }  // namespace
 
-std::unique_ptr<Preconditioner> make_classical_amg(const Problem& problem) {
-  return make_sparse_multilevel(
-      problem,
-      std::make_unique<Classical>(problem.options, problem.transposed && !problem.symmetric));
+std::unique_ptr<Preconditioner> make_classical_amg(const Problem& problem,
+                                                   const Array<short>* functions) {
+  return make_sparse_multilevel(problem, std::make_unique<Classical>(problem, functions));
 }
 
 }  // namespace caprock

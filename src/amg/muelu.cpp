@@ -123,13 +123,45 @@ std::string read_on_first_rank(const Comm& comm, const std::string& path) {
   return content;
 }
 
+// The centroids, if the blocks may be displacements along their axes.
+const Field<double>* coordinates_of(const Problem& problem) {
+  const Field<double>* centroid = problem.topology.find_reals("centroid");
+  const int b = problem.a.block_size();
+  return b > 1 && centroid != nullptr && centroid->width == b && problem.symmetric ? centroid : nullptr;
+}
+
+// The translations and rotations of a solid, about the middle of its nodes: the errors that cost no
+// energy, and that every coarse level has to hold.
+Teuchos::RCP<AnyVectors> rigid_motions(const Matrix& a, const Field<double>& centroid,
+                                       const trilinos::CrsMatrix& matrix) {
+  const int b = a.block_size();
+  const auto coordinate = [&](Index i, int axis) { return std::isnan(centroid[i][axis]) ? 0 : centroid[i][axis]; };
+  double middle[3] = {};
+  for (Index i = 0; i < a.rows(); ++i) {
+    for (int axis = 0; axis < b; ++axis) middle[axis] += coordinate(i, axis) / static_cast<double>(a.row_layout().global_size());
+  }
+  a.comm().reduce(middle, 3, Comm::Op::sum);
+  const auto motions = Teuchos::rcp(new trilinos::MultiVector(matrix.getDomainMap(), b * (b + 1) / 2));
+  for (int axis = 0, rotation = b; axis < b; ++axis) {
+    for (Index i = 0; i < a.rows(); ++i) motions->replaceLocalValue(i * b + axis, axis, 1);
+    for (int other = 0; other < axis; ++other, ++rotation) {
+      for (Index i = 0; i < a.rows(); ++i) {
+        motions->replaceLocalValue(i * b + axis, rotation, coordinate(i, other) - middle[other]);
+        motions->replaceLocalValue(i * b + other, rotation, middle[axis] - coordinate(i, axis));
+      }
+    }
+  }
+  return Teuchos::rcp(new Vectors(motions));
+}
+
 void add_defaults(const Problem& problem, ParameterList& list) {
   list.get("verbosity", "none");
   list.get("number of equations", problem.a.block_size());
   list.get("max levels", static_cast<int>(problem.options.integer("max_levels")));
   list.get("coarse: max size", 500);
   list.get("coarse: type", list.get("repartition: enable", false) ? "KLU2" : "none");
-  list.get("aggregation: drop tol", 0.02);
+  // The rigid motions need whole neighbourhoods of nodes.
+  list.get("aggregation: drop tol", coordinates_of(problem) != nullptr ? 0.0 : 0.02);
   // Scaled by row sums, no eigenvalue exceeds 1. An estimate would be 0 where nothing is coupled.
   if (list.get("sa: use rowsumabs diagonal scaling", true)) list.get("sa: max eigenvalue", 1.0);
   list.get("filtered matrix: use spread lumping", true);
@@ -223,6 +255,9 @@ class SmoothedAggregation final : public Preconditioner {
       fail(CAPROCK_ERROR_OPTION, "MueLu's parameters: ", reason(error));
     }
     comm_.checkpoint();
+    if (const Field<double>* centroid = coordinates_of(problem_)) {
+      list.sublist("user data").set("Nullspace", rigid_motions(problem_.a, *centroid, *matrix));
+    }
     cycle->hierarchy = create_deepest(matrix, list);
     levels_ = cycle->hierarchy->GetNumLevels();
     complexity_ = cycle->hierarchy->GetOperatorComplexity();

@@ -7,6 +7,8 @@
 
 #include <limits>
 
+#include "linalg/row_samples.hpp"
+
 namespace caprock {
 namespace {
 
@@ -25,7 +27,14 @@ void sweep(const Csr& strong, Range range, char* coarse) {
   Index* state = states.data();  // for a point not yet decided, how many depend on it
   for (Index k = start[0], end = start[n]; k < end; ++k) ++state[target(k)];
   // A point that depends on nothing is left to the smoother.
-  for (Index i = 0; i < n; ++i) state[i] = start[i] == start[i + 1] ? kFine : state[i];
+  // A dense one is coarse, or all its neighbours would be interpolated through it.
+  const Index dense = dense_row_length(strong.rows(), strong.entries());
+  for (Index i = 0; i < n; ++i) {
+    state[i] = start[i] == start[i + 1] ? kFine : state[i];
+    if (start[i + 1] - start[i] <= dense) continue;
+    state[i] = kCoarse;
+    coarse[range.begin + i] = 1;
+  }
   state[n] = kFine;
   const auto served = [=](Index i) {
     Index highest = kFine;

@@ -1,12 +1,23 @@
 // Ruge and Stueben (1987): i depends strongly on j if -a_ij >= threshold * max over k of -a_ik,
 // for a positive diagonal. A row that its diagonal dominates depends on nothing.
+//
+// A flat finite element smears its one strong coupling over a whole face, and cancels the smeared
+// parts by positive couplings of their size. Where such a row has those, only couplings near the
+// strongest count.
 #include "amg/strength.hpp"
 
 #include <cmath>
 
-namespace caprock {
+#include "linalg/row_samples.hpp"
 
-Csr strong_couplings(const Matrix& a, double threshold) {
+namespace caprock {
+namespace {
+
+constexpr double kSizeable = 0.1;  // for a positive coupling, beside the strongest or the diagonal
+
+}  // namespace
+
+Csr strong_couplings(const Matrix& a, double threshold, bool flat_elements) {
   const Index* start = a.start();
   const Index* column = a.column();
   const double* value = a.value();
@@ -29,7 +40,14 @@ Csr strong_couplings(const Matrix& a, double threshold) {
       }
       constexpr double kDominated = 0.1;
       if (diagonal != 0 && strongest > 0 && -flip * sum < (1 - kDominated) * std::abs(diagonal)) {
-        const double limit = std::max(threshold, 1e-30) * strongest;
+        double limit = std::max(threshold, 1e-30) * strongest;
+        if (flat_elements) {
+          double opposed = 0;
+          for (Index k = begin; k < end; ++k)
+            opposed = std::max(k == own ? 0 : -flip * value[k], opposed);
+          constexpr double kNearStrongest = 0.7;
+          if (opposed > kSizeable * strongest) limit = kNearStrongest * strongest;
+        }
         const Index first = out.size;
         Index size = first;
         for (Index k = begin; k < end; ++k) {
@@ -47,6 +65,30 @@ Csr strong_couplings(const Matrix& a, double threshold) {
       out.end_row(i);
     }
   });
+}
+
+// A mimetic scheme has positive couplings too, but they outweigh the others:
+// smoothers/tied_rows.hpp.
+bool has_flat_elements(const Matrix& a) {
+  enum { kRows, kFlat, kTied };
+  double counts[3] = {};
+  for_sampled_rows(
+      a.row_layout(),
+      [&](Index i) {
+        const Index own = a.find(i, i);
+        double negative = 0;
+        double positive = 0;
+        for (Index k = a.start()[i]; own >= 0 && k < a.start()[i + 1]; ++k) {
+          const double share = k == own ? 0 : a.value()[k] / a.value()[own];
+          negative = std::min(share, negative);
+          positive = std::max(share, positive);
+        }
+        ++counts[kRows];
+        if (positive > kSizeable) ++counts[positive > -negative ? kTied : kFlat];
+      },
+      300);
+  a.comm().reduce(counts, 3, Comm::Op::sum);
+  return counts[kFlat] > 0.02 * counts[kRows] && counts[kFlat] > 3 * counts[kTied];
 }
 
 }  // namespace caprock

@@ -46,6 +46,7 @@ constexpr double kGalerkinRefreshPerTerm = 100;
 constexpr double kDirectSetupPerFactorEntry = 100;  // beside the multiplications
 constexpr double kAmgStrengthPerEntry = 20;
 constexpr double kAmgCoarsenPerStrongEntry = 200;
+constexpr double kAmgStandInPerEntry = 100;  // where another matrix is coarsened in a level's place
 constexpr double kAmgCoarsenPerRow = 200;
 constexpr double kMueluSetupPerValue = 2000;  // of all levels
 constexpr double kMueluApplyPerValue = 70;
@@ -82,6 +83,9 @@ constexpr double kCprApplyPerUnknown = 56;
 constexpr double kCprRegroupPerValue = 30;  // scalar rows into cell blocks: the values
 constexpr double kCprRegroupSetupPerValue = 240;
 constexpr double kCprRegroupApplyPerRow = 48;
+
+// Splitting a matrix, and forming a Schur complement from the parts.
+constexpr double kSchurAssemblyPerEntry = 150;
 
 // Domain decomposition.
 constexpr double kSubdomainsSetupPerEntry = 50;

@@ -104,34 +104,6 @@ void find_compartments(const io::System& a, const std::vector<Sum>& rows,
   }
 }
 
-// With the true block size, the rows of a cell reach the same cells as each other. Returns the
-// share of rows that reach all the cells that their cell's rows reach, or 0 if the rows of a cell
-// do not depend on each other's neighbouring unknowns, as in a scalar stencil.
-double block_likeness(const io::System& a, Gid b) {
-  Gid reached = 0;
-  Gid possible = 0;
-  Gid crossing = 0;
-  std::vector<Gid> cells;
-  for (Gid first = 0; first < a.rows; first += b) {
-    cells.clear();
-    for (Gid i = first; i < first + b; ++i) {
-      Gid last = -1;
-      for (Gid k = a.start[i]; k < a.start[i + 1]; ++k) {
-        const Gid cell = a.column[k] / b;
-        if (cell == first / b) continue;
-        if (a.column[k] % b != i % b) ++crossing;
-        if (std::exchange(last, cell) != cell) cells.push_back(cell);
-      }
-    }
-    reached += static_cast<Gid>(cells.size());
-    std::sort(cells.begin(), cells.end());
-    possible += b * (std::unique(cells.begin(), cells.end()) - cells.begin());
-  }
-  if (possible == 0 || 2 * crossing * b < reached * (b - 1)) return 0;
-  // One row in b reaches a cell in any case.
-  return static_cast<double>(reached * b - possible) / static_cast<double>(possible * (b - 1));
-}
-
 }  // namespace
 
 Facts analyse(const io::System& system) {
@@ -155,22 +127,6 @@ Facts analyse(const io::System& system) {
     find_compartments(system, rows, columns, facts);
   }
   return facts;
-}
-
-int likely_block_size(const io::System& system) {
-  constexpr int kLargestTried = 12;
-  constexpr Gid kFewestCells = 4;
-  if (system.block_size > 1 || system.rows != system.columns) return 1;
-  std::vector<double> likeness(kLargestTried + 1, 0.0);
-  for (int b = 2; b <= kLargestTried && system.rows >= kFewestCells * b; ++b) {
-    if (system.rows % b == 0) likeness[b] = block_likeness(system, b);
-  }
-  // A divisor of the true size looks as good as that size itself.
-  const double best = *std::max_element(likeness.begin(), likeness.end());
-  for (int b = kLargestTried; b > 1; --b) {
-    if (likeness[b] > std::max(0.7, best - 0.05)) return b;
-  }
-  return 1;
 }
 
 Sides occupied_sides(const io::System& system) {

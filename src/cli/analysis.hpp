@@ -33,9 +33,6 @@ struct Facts {
 
 // These two take the whole matrix.
 Facts analyse(const io::System& system);
-// The size of the blocks that a matrix of scalars seems to consist of, or 1.
-int likely_block_size(const io::System& system);
-
 // For each block size b up to 32, bit b - 1 says that an owned row has a nonzero on that side of
 // the diagonal blocks of b x b.
 struct Sides {

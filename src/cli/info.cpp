@@ -95,40 +95,49 @@ void describe_structure(const io::System& system, const Facts& facts, Descriptio
   out.say("compartments", parts);
 }
 
-// The library knows best what it would take for the pressure.
-void describe_pressure(const Arguments& arguments, const io::System& system, Description& out) {
-  const Client client(Ranks::alone(), arguments, system,
-                      "preconditioner=cpr pressure.preconditioner=jacobi cpr_full_stage=jacobi "
-                      "verbosity=0 dump=never");
-  client.load(system);
-  const int status = caprock_setup(client.solver());
-  if (status != CAPROCK_OK) {
-    return out.say("pressure", text("not found: ", caprock_message(client.solver())));
-  }
-  const auto index = static_cast<Gid>(client.number("pressure_index").value_or(0));
+void describe_pressure(const Client& client, bool labelled, Gid block_size, Description& out) {
+  const std::optional<double> found = client.number("pressure_index");
+  if (!found) return;
+  const auto index = static_cast<Gid>(*found);
+  const auto named = [&](Gid unknown) {
+    return labelled ? text("the unknowns of kind ", unknown)
+                    : text("unknown ", unknown + 1, " of ", block_size, " in each cell");
+  };
   out.count("pressure_index", index);
-  out.say("pressure", text("likely ",
-                           system.block_size > 1 ? text("unknown ", index + 1, " of ",
-                                                        system.block_size, " in each cell")
-                                                 : text("the unknowns of kind ", index),
-                           " (pressure_index=", index, ")"));
+  out.say("pressure", text("likely ", named(index), " (pressure_index=", index, ")"));
+  for (const double unknown : client.numbers("diffusing_unknowns")) {
+    if (unknown != *found) out.say("diffusing too", named(static_cast<Gid>(unknown)));
+  }
 }
 
-void describe_blocks(const Arguments& arguments, io::System& system, Description& out) {
-  const int likely = arguments.block_size > 0 || system.is_dump ? 1 : likely_block_size(system);
+// The library knows best what it sees in a matrix, so it is asked for its setup.
+void describe_choice(const Arguments& arguments, const io::System& system, Description& out) {
+  const Client client(Ranks::alone(), arguments, system,
+                      "preconditioner=auto verbosity=0 dump=never");
   out.count("block_size", system.block_size);
-  out.count("likely_block_size", std::max(likely, system.block_size));
+  try {
+    client.load(system);
+    client.check(caprock_setup(client.solver()));
+  } catch (const Error& error) {
+    out.count("likely_block_size", system.block_size);
+    return out.say("method", text("none: ", error.what()));
+  }
+  const auto block_size = static_cast<Gid>(client.number("block_size").value_or(1));
+  out.count("likely_block_size", block_size);
   if (system.block_size > 1) {
-    out.say("blocks", text(counted(system.rows, "cell"), " of ", system.block_size, " unknowns"));
-  } else if (likely > 1) {
-    out.say("blocks", text("none declared, but the pattern suggests --block-size ", likely));
-    io::form_blocks(system, likely);
+    out.say("blocks", text(counted(system.rows, "cell"), " of ", block_size, " unknowns"));
+  } else if (block_size > 1) {
+    out.say("blocks", text("none declared, but the pattern suggests --block-size ", block_size));
   } else {
     out.say("blocks", "none: one unknown in each row");
   }
-  if (system.block_size > 1 || system.labels.count("kind") > 0) {
-    describe_pressure(arguments, system, out);
-  }
+  const std::string model = client.word("model");
+  const std::string method = client.word("preconditioner");
+  out.record.insert(out.record.end(), {{"model", model}, {"preconditioner", method}});
+  out.say("model", text(model, ", since ", client.word("model_evidence")));
+  out.say("method", method);
+  describe_pressure(client, system.block_size == 1 && system.labels.count("kind") > 0, block_size,
+                    out);
 }
 
 void describe_dump(const io::System& system, Description& out) {
@@ -165,7 +174,7 @@ int info(const Ranks& ranks, const Arguments& arguments) {
     describe_size(system, facts, out);
     if (system.rows == system.columns && system.rows > 0) {
       describe_structure(system, facts, out);
-      describe_blocks(arguments, system, out);
+      describe_choice(arguments, system, out);
     }
     if (system.is_dump) describe_dump(system, out);
     out.record.emplace_back("warnings", warnings);

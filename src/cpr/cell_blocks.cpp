@@ -1,29 +1,10 @@
 #include "cpr/cell_blocks.hpp"
 
 #include <cmath>
-#include <set>
 
 #include "linalg/assembly.hpp"
 
 namespace caprock {
-namespace {
-
-constexpr Size kMostKinds = 256;
-
-// The labels that any rank uses, rising.
-std::vector<Gid> distinct_kinds(const Comm& comm, const Array<Gid>& labels) {
-  constexpr Gid kEnd = std::numeric_limits<Gid>::max();
-  const std::set<Gid> own(labels.begin(), labels.end());
-  std::vector<Gid> all;
-  for (Gid last = kNoLabel; all.size() <= kMostKinds; all.push_back(last)) {
-    const auto next = own.upper_bound(last);
-    last = comm.min(next == own.end() ? kEnd : *next);
-    if (last == kEnd) return all.empty() ? std::vector<Gid>{0} : all;
-  }
-  fail(CAPROCK_ERROR_LIMIT, "there are more than ", kMostKinds, " different \"kind\" labels");
-}
-
-}  // namespace
 
 CellBlocks::CellBlocks(const Matrix& scalar, const Topology& topology)
     : scalar_(scalar),

@@ -7,7 +7,8 @@
 
 #include "base/cost_model.hpp"
 #include "cpr/cell_blocks.hpp"
-#include "cpr/pressure_system.hpp"
+#include "cpr/stage_system.hpp"
+#include "cpr/well_elimination.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -31,8 +32,8 @@ class Cpr final : public Preconditioner {
         system_(problem_, kinds, order_.back() != 'p'),
         pressure_stage_(make_pressure_stage(problem_, system_.matrix())),
         full_stage_(make_full_stage(problem.options.word("cpr_full_stage"))),
-        pressure_r_(problem.a.rows()),
-        pressure_x_(problem.a.local_columns()),
+        pressure_r_(system_.matrix().unknowns()),
+        pressure_x_(Size(problem.a.local_columns()) * system_.matrix().block_size()),
         residual_(problem.a.unknowns()),
         product_(order_ == "pf" ? 0 : residual_.size()),
         correction_(order_.size() > 2 ? residual_.size() : 0) {
@@ -72,12 +73,8 @@ class Cpr final : public Preconditioner {
   bool symmetric() const override { return false; }
 
   Work work() const override {
-    Work total = system_.work();
     const Work full = full_stage_->work();
-    for (const Work& stage : {pressure_stage_->work(), full}) {
-      total = {total.setup + stage.setup, total.refresh_all + stage.refresh_all,
-               total.refresh_finest + stage.refresh_finest, total.apply + stage.apply};
-    }
+    Work total = system_.work() + pressure_stage_->work() + full;
     const Matrix& a = problem_.a;
     const double product = cost::matrix_product(a.entries(), static_cast<double>(a.value_count())) +
                            cost::kCprResidualPerUnknown * a.unknowns();
@@ -107,7 +104,7 @@ class Cpr final : public Preconditioner {
   Problem problem_;
   std::string order_;
   Matrix own_a_;  // for the residual after a full stage, in the orders that need one
-  PressureSystem system_;
+  StageSystem system_;
   std::unique_ptr<Preconditioner> pressure_stage_, full_stage_;
   mutable Array<double> pressure_r_, pressure_x_, residual_, product_, correction_;
 };
@@ -133,7 +130,7 @@ class Regrouped final : public Preconditioner {
     if (blocks_) cells_->refresh();
     inner_->refresh(depth);
   }
-  bool symmetric() const override { return false; }
+  bool symmetric() const override { return blocks_ && inner_->symmetric(); }
   Work work() const override {
     const Work inner = inner_->work();
     const double values = blocks_ ? static_cast<double>(cells_->matrix().value_count()) : 0;
@@ -170,11 +167,24 @@ std::unique_ptr<Preconditioner> make_for_labelled_rows(const Problem& rows) {
 
 }  // namespace
 
+std::unique_ptr<Preconditioner> make_on_cells(const std::string& name, const Problem& rows) {
+  auto cells = std::make_shared<CellBlocks>(rows.a, rows.topology);
+  auto method = rows.factory.make(name, {cells->matrix(), cells->topology(), rows.options,
+                                         rows.factory, rows.symmetric, rows.transposed});
+  return std::make_unique<Regrouped>(cells, Regrouped::Inner::blocks, std::move(method));
+}
+
 std::unique_ptr<Preconditioner> make_cpr(const Problem& problem) {
   const Topology& topology = problem.topology;
   if (problem.a.block_size() == 1 &&
       (topology.find_labels("cell") != nullptr || topology.find_labels("kind") != nullptr)) {
-    return make_for_labelled_rows(problem);
+    // The host's own stages get the host's own rows.
+    if (problem.options.is("cpr_full_stage", "host") ||
+        problem.options.for_pressure().is("preconditioner", "host")) {
+      return make_for_labelled_rows(problem);
+    }
+    return with_wells_eliminated(
+        problem, [](const Problem& cells) { return make_for_labelled_rows(cells); });
   }
   return std::make_unique<Cpr>(
       problem, Kinds::by_place(problem.a.block_size()),

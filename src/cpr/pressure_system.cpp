@@ -83,52 +83,27 @@ void for_rows(const Matrix& a, const Body& body) {
 
 }  // namespace
 
-PressureSystem::PressureSystem(const Problem& problem, const Kinds& kinds, bool with_residuals)
+PressureSystem::PressureSystem(const Problem& problem, const Matrix& jacobian, StageUnknown unknown,
+                               bool with_residuals)
     : problem_(problem),
       a_(problem.a),
       with_residuals_(with_residuals),
+      unknown_(std::move(unknown)),
       restriction_(Size(a_.local_columns()) * a_.block_size()),
       prolongation_(restriction_.size()),
       pressure_(a_.pattern(), 1, Array<double>(a_.entries())) {
-  const Matrix untransposed = problem.transposed ? transpose(a_) : Matrix();
-  const Matrix& jacobian = problem.transposed ? untransposed : a_;
-  find_pressure(jacobian, kinds);
   Array<double>& selection = problem.transposed ? restriction_ : prolongation_;
   selection.fill(0);
-  for (Index i = 0; i < a_.rows(); ++i) selection[Size(i) * a_.block_size() + places_[i]] = 1;
+  for (Index i = 0; i < a_.rows(); ++i) {
+    selection[Size(i) * a_.block_size() + unknown_.places[i]] = is_absent(i) ? 0 : 1;
+  }
   take_values(jacobian);
-}
-
-void PressureSystem::refresh() {
-  problem_.transposed ? take_values(transpose(a_)) : take_values(a_);
-}
-
-void PressureSystem::find_pressure(const Matrix& jacobian, const Kinds& owned_kinds) {
-  Kinds kinds{owned_kinds.labels, {}};
-  if (a_.comm().any(!owned_kinds.index.empty())) {
-    kinds.index = owned_kinds.index.copy();
-    kinds.index.resize(Size(jacobian.local_columns()) * a_.block_size());
-    jacobian.halo().fetch(kinds.index.data(), kinds.index.data() + a_.unknowns(), a_.block_size());
-  }
-  const std::vector<Gid>& labels = kinds.labels;
-  const Gid given = problem_.options.integer("pressure_index");
-  guessed_label_ = labels[guess_pressure_kind(jacobian, kinds)];
-  pressure_label_ = given >= 0 ? given : guessed_label_;
-  const auto found = std::find(labels.begin(), labels.end(), pressure_label_);
-  if (found == labels.end()) {
-    std::string valid;
-    for (const Gid label : labels) valid += text(" ", label);
-    fail(CAPROCK_ERROR_OPTION, "pressure_index=", given,
-         " is none of this system's unknowns:", valid);
-  }
-  places_ = pressure_places(jacobian, kinds, static_cast<int>(found - labels.begin()));
-  wells_ = WellRows(jacobian, kinds, places_);
 }
 
 void PressureSystem::take_values(const Matrix& jacobian) {
   double* weights = (problem_.transposed ? prolongation_ : restriction_).data();
-  compute_weights(problem_, jacobian, places_, weights);
-  wells_.balance(jacobian, weights);
+  compute_weights(problem_, jacobian, unknown_, weights);
+  unknown_.wells.balance(jacobian, weights);
   form_products();
   symmetrise(weights);
 }
@@ -191,7 +166,7 @@ void PressureSystem::restrict_to(const double* r, double* pressure_r) const {
 }
 
 void PressureSystem::add_prolonged(const double* x, double* z) const {
-  for_rows(a_, [=, weights = prolongation_.data(), places = places_.data(),
+  for_rows(a_, [=, weights = prolongation_.data(), places = unknown_.places.data(),
                 transposed = problem_.transposed](auto b, Range range) {
     for (Size i = range.begin; i < Size(range.end); ++i) {
       if (transposed) {
@@ -224,15 +199,6 @@ Work PressureSystem::work() const {
   const double transposing = problem_.transposed ? cost::kCprTransposeInMatrixPasses * matrix : 0;
   return {values + transposing + matrix / 2, values + transposing, values + transposing,
           (with_residuals_ ? columns : 0) + cost::kCprApplyPerUnknown * a_.unknowns()};
-}
-
-void PressureSystem::describe(Report& report) const {
-  report.numbers["pressure_index"] = static_cast<double>(pressure_label_);
-  const std::string& weighting = report.texts["cpr_weights"] = choose_weighting(problem_);
-  report.lines.push_back(
-      text("CPR: the pressure is unknown ", pressure_label_, "; weights ", weighting));
-  if (guessed_label_ == pressure_label_) return;
-  report.lines.push_back(text("CPR: unknown ", guessed_label_, " looks more like the pressure"));
 }
 
 }  // namespace caprock

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "linalg/matrix.hpp"
+#include "linalg/row_samples.hpp"
 
 namespace caprock {
 
@@ -19,16 +20,6 @@ struct Kinds {
   std::vector<Gid> labels;  // as the host knows them, rising
   Array<short> index;       // into `labels`, for each local unknown; empty where kinds are places
 };
-
-// Calls visit(row) on this rank's share of a sample that does not depend on the split of the rows.
-template <class Visit>
-void for_sampled_rows(const Layout& layout, const Visit& visit) {
-  constexpr Gid kSample = 1000;
-  const Gid stride = layout.global_size() / kSample | 1;
-  for (Gid i = (stride - layout.first() % stride) % stride; i < layout.size(); i += stride) {
-    visit(static_cast<Index>(i));
-  }
-}
 
 // The kind that looks most like a pressure, as a place in kinds.labels. Collective.
 int guess_pressure_kind(const Matrix& a, const Kinds& kinds);

@@ -7,6 +7,10 @@
 //                else 0 (Gries, Stueben, Brown, Chen and Collins 2014)
 // The length of w only scales a row of the pressure matrix. Multigrid wants that matrix nearly
 // symmetric, so the IMPES weights get a similar length in all cells.
+//
+// Where several unknowns diffuse, their columns of D give way to the cell's flux derivatives,
+// -sum over j != i of A_ij. Each equation of the stage then holds the flux of one unknown, and an
+// exchange within the cell stays as it is.
 #include "cpr/weights.hpp"
 
 #include "cpr/pressure_unknown.hpp"
@@ -61,8 +65,33 @@ void decoupling_weights(const Matrix& a, BlockSize b, Range range, const std::ui
   }
 }
 
+// The residual of the pressure stage must be no larger than the system's own.
+void normalise_by_largest(const Matrix& a, double* weights) {
+  const double largest = a.comm().max(local_max_abs(a.unknowns(), weights));
+  if (largest > 0) axpby(a.unknowns(), 1 / largest, weights, 0, weights, weights);
+}
+
+// For each equation, whether any sampled cell has it depend on a neighbour.
+std::vector<double> has_fluxes(const Matrix& a) {
+  const Size b = a.block_size();
+  std::vector<double> found(b, 0.0);
+  for_sampled_rows(
+      a.row_layout(),
+      [&](Index i) {
+        for (Size k = a.start()[i]; k < Size(a.start()[i + 1]); ++k) {
+          for (Size v = 0; a.column()[k] != i && v < b * b; ++v) {
+            if (a.value()[k * b * b + v] != 0) found[v / b] = 1;
+          }
+        }
+      },
+      50);
+  a.comm().reduce(found.data(), static_cast<int>(b), Comm::Op::max);
+  return found;
+}
+
 // Gives each cell's weights the length 1, in a norm that measures each equation by its typical
-// weight and so does not depend on its units. No weight is then above 1.
+// weight and so does not depend on its units. A constraint within the cell adds nothing to the
+// couplings, and does not count. No weight is then above 1.
 void normalise_cells(const Matrix& a, double* weights) {
   const int b = a.block_size();
   std::vector<double> typical(b, 0.0);
@@ -77,6 +106,11 @@ void normalise_cells(const Matrix& a, double* weights) {
   const double top = *std::max_element(typical.begin(), typical.begin() + b);
   double measure[kLargestBlock];
   for (int e = 0; e < b; ++e) measure[e] = std::exp((top - typical[e]) / std::max(typical[b], 1.0));
+  const std::vector<double> flows = has_fluxes(a);
+  const auto flowing = std::count(flows.begin(), flows.end(), 1.0);
+  const bool has_constraints = flowing > 0 && flowing < b;
+  constexpr double kAlone = 1e-6;  // a constraint's share, for a cell that has nothing else
+  for (int e = 0; has_constraints && e < b; ++e) measure[e] *= flows[e] > 0 ? 1 : kAlone;
   parallel_for(a.rows(), [&](Range range) {
     for (Size i = range.begin; i < Size(range.end); ++i) {
       double* w = weights + i * b;
@@ -86,12 +120,55 @@ void normalise_cells(const Matrix& a, double* weights) {
       for (int e = 0; e < b; ++e) w[e] *= factor;
     }
   });
+  if (has_constraints) normalise_by_largest(a, weights);
 }
 
-// The residual of the pressure stage must be no larger than the system's own.
-void normalise_by_largest(const Matrix& a, double* weights) {
-  const double largest = a.comm().max(local_max_abs(a.unknowns(), weights));
-  if (largest > 0) axpby(a.unknowns(), 1 / largest, weights, 0, weights, weights);
+void flux_weights(const Matrix& a, const StageUnknown& unknown, double* weights) {
+  const Size b = a.block_size();
+  const Size area = b * b;
+  parallel_for(a.rows(), [&](Range range) {
+    std::vector<double> block(area), inverse(area);
+    for (Index i = range.begin; i < range.end; ++i) {
+      const Index own = a.find(i, i);
+      for (Size v = 0; v < area; ++v) {
+        block[v] = a.value()[own * area + v];
+        if (((*unknown.diffusing)[i] >> v % b & 1) == 0) continue;
+        constexpr double kWithoutFlux = 1e-6;  // this share of D decides in a cell that has none
+        block[v] *= kWithoutFlux;
+        for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+          if (k != own) block[v] -= a.value()[k * area + v];
+        }
+      }
+      invert_or_regularise(block.data(), a.block_size(), a.value() + a.start()[i] * area,
+                           a.start()[i + 1] - a.start()[i], inverse.data());
+      std::copy_n(&inverse[unknown.places[i] * b], b, weights + i * b);
+    }
+  });
+}
+
+// The same length in all cells, in a norm that measures each equation by its typical derivative by
+// the unknown. An equation that hardly holds it then hardly counts, whatever its weight.
+void normalise_by_derivatives(const Matrix& a, const StageUnknown& unknown, double* weights) {
+  const Size b = a.block_size();
+  std::vector<double> sums(2 * b, 0.0);  // of the logarithms, and their counts
+  for_sampled_rows(a.row_layout(), [&](Index i) {
+    for (Size e = 0; e < b; ++e) {
+      const double derivative = a.value()[(a.find(i, i) * b + e) * b + unknown.places[i]];
+      if (!std::isnormal(derivative)) continue;
+      sums[e] += std::log(std::abs(derivative));
+      ++sums[b + e];
+    }
+  });
+  a.comm().reduce(sums.data(), static_cast<int>(2 * b), Comm::Op::sum);
+  double measure[kLargestBlock];
+  for (Size e = 0; e < b; ++e)
+    measure[e] = sums[b + e] * std::exp(sums[e] / std::max(sums[b + e], 1.0));
+  for_each_index(a.rows(), [&](Index i) {
+    double length = 0;
+    for (Size e = 0; e < b; ++e) length += std::abs(weights[i * b + e]) * measure[e];
+    const bool absent = !unknown.absent.empty() && unknown.absent[i];
+    for (Size e = 0; e < b; ++e) weights[i * b + e] *= length > 0 && !absent ? 1 / length : 0;
+  });
 }
 
 void dynamic_row_sum(const Matrix& a, const Array<std::uint8_t>& places, double threshold,
@@ -139,10 +216,17 @@ std::string choose_weighting(const Problem& problem) {
   return name;
 }
 
-void compute_weights(const Problem& problem, const Matrix& a, const Array<std::uint8_t>& places,
+void compute_weights(const Problem& problem, const Matrix& a, const StageUnknown& unknown,
                      double* weights) {
   const int b = a.block_size();
+  const Array<std::uint8_t>& places = unknown.places;
   const std::string name = choose_weighting(problem);
+  const bool decoupling = name == "quasi_impes" || name == "true_impes";
+  if (unknown.diffusing != nullptr && (decoupling || !unknown.is_pressure)) {
+    flux_weights(a, unknown, weights);
+    normalise_by_derivatives(a, unknown, weights);
+    return normalise_by_largest(a, weights);
+  }
   if (name == "none") {
     fill(a.unknowns(), 0.0, weights);
     for (Index i = 0; i < a.rows(); ++i) weights[Size(i) * b + places[i]] = 1;

@@ -33,14 +33,17 @@ void sum_over_equations(const Matrix& a, const double* x, double* ghosts, double
 
 using PerKind = std::array<double, kLargestBlock>;
 
-PerKind largest_of_each_kind(const Matrix& a, const double* x) {
+PerKind largest_of_each_kind(const Matrix& a, const double* x, const Array<short>* kinds) {
   const int b = a.block_size();
   PerKind largest{};
-  if (b == 1) largest[0] = local_max_abs(a.rows(), x);
+  if (b == 1 && kinds == nullptr) largest[0] = local_max_abs(a.rows(), x);
+  for (Index i = 0; kinds != nullptr && i < a.rows(); ++i) {
+    largest[(*kinds)[i]] = std::max(largest[(*kinds)[i]], std::abs(x[i]));
+  }
   for (Size i = 0; b > 1 && i < Size(a.rows()); ++i) {
     for (int c = 0; c < b; ++c) largest[c] = std::max(largest[c], std::abs(x[i * b + c]));
   }
-  a.comm().reduce(largest.data(), b, Comm::Op::max);
+  a.comm().reduce(largest.data(), kinds != nullptr ? kLargestBlock : b, Comm::Op::max);
   return largest;
 }
 
@@ -62,9 +65,10 @@ void precise_residual(const Matrix& a, const double* b, const double* x, double*
       [b](Size equation, long double sum) { return static_cast<double>(b[equation] - sum); });
 }
 
-double least_relative_error(const Matrix& a, const double* x, const double* r, double limit) {
+double least_relative_error(const Matrix& a, const double* x, const double* r, double limit,
+                            const Array<short>* kinds) {
   const Size b = a.block_size();
-  const PerKind size = largest_of_each_kind(a, x);
+  const PerKind size = largest_of_each_kind(a, x, kinds);
   const auto worst_of = [&, start = a.start(), value = a.value()](Range range) {
     double worst = 0;
     for (Size i = range.begin; i < Size(range.end); ++i) {
@@ -73,7 +77,9 @@ double least_relative_error(const Matrix& a, const double* x, const double* r, d
         double terms = 0;
         // Nearly always the first entry already clears the equation.
         for (Size k = start[i], end = start[i + 1]; k < end && limit * terms < residual; ++k) {
-          for (Size c = 0; c < b; ++c) terms += std::abs(value[(k * b + e) * b + c]) * size[c];
+          const Size first = kinds != nullptr ? (*kinds)[a.column()[k]] : 0;
+          for (Size c = 0; c < b; ++c)
+            terms += std::abs(value[(k * b + e) * b + c]) * size[first + c];
         }
         if (terms > 0 && limit * terms < residual) worst = std::max(worst, residual / terms);
       }

@@ -19,7 +19,9 @@ void precise_residual(const Matrix& a, const double* b, const double* x, double*
 
 // The largest |r_i| / sum over j of |a_ij| X_j, where X_j is the largest entry of x among the
 // unknowns of j's kind; or 0 if that is at most `limit`. Since r = A e, some entry of x is wrong by
-// at least this share of its X, whatever the scale of the equations.
-double least_relative_error(const Matrix& a, const double* x, const double* r, double limit);
+// at least this share of its X, whatever the scale of the equations. A kind is a place in a block,
+// or, where `kinds` is not null, what it says of each local column of a scalar matrix.
+double least_relative_error(const Matrix& a, const double* x, const double* r, double limit,
+                            const Array<short>* kinds);
 
 }  // namespace caprock

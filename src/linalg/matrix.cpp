@@ -116,7 +116,17 @@ Matrix Matrix::serial(Csr local, int block_size) {
 
 Index Matrix::find(Index row, Index local_column) const {
   const Index* end = column() + start()[row + 1];
-  const Index* at = std::find(column() + start()[row], end, local_column);
+  const Index* at = column() + start()[row];
+  // A long row is mostly the host's, and so sorted. If it is not, the bisection just misses.
+  constexpr Index kLongRow = 64;
+  if (end - at > kLongRow) {
+    const Index* guess = at;
+    for (auto span = end - at; span > 1; span -= span / 2) {
+      if (guess[span / 2] <= local_column) guess += span / 2;
+    }
+    if (*guess == local_column) at = guess;
+  }
+  at = std::find(at, end, local_column);
   return at == end ? -1 : static_cast<Index>(at - column());
 }
 

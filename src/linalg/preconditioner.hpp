@@ -47,6 +47,11 @@ struct Work {
   double apply = 0;
 };
 
+inline Work operator+(const Work& x, const Work& y) {
+  return {x.setup + y.setup, x.refresh_all + y.refresh_all, x.refresh_finest + y.refresh_finest,
+          x.apply + y.apply};
+}
+
 // apply(r, z) is z = M^-1 r, a fixed linear operator. The caller keeps the largest entry of r
 // within about 1e-16 to 1e6; the matrix may have any scale and either sign.
 class Preconditioner : public Operator {

@@ -2,6 +2,7 @@
 #include "linalg/symmetry.hpp"
 
 #include <cmath>
+#include <tuple>
 
 namespace caprock {
 namespace {
@@ -35,10 +36,10 @@ double unmatched_entries(const Matrix& a, Range range) {
       if (j >= rows || (b == 1 ? j == i || *block == 0 : mirrors(block, nullptr, b))) continue;
       balance += (j < i) - (j > i);
       if (j > i) continue;
-      // From the row's end, where a sorted row has its upper part.
-      Index image = start[j + 1];
-      while (--image >= start[j] && column[image] != i) {
-      }
+      // From the end of a short row, where a sorted one has its upper part.
+      constexpr Index kShortRow = 32;
+      Index image = start[j + 1] - start[j] > kShortRow ? a.find(j, i) : start[j + 1] - 1;
+      while (image >= start[j] && column[image] != i) --image;
       if (image < start[j]) return NAN;
       if (!(b == 1 ? same(*block, value[image]) : mirrors(block, value + image * area, b))) {
         return NAN;
@@ -56,15 +57,23 @@ bool is_symmetric(const Matrix& a) {
   }
   const Size area = Size(a.block_size()) * a.block_size();
   const GlobalCsr ghosts = fetch_rows(a, a.halo());
+  // The ghosts' entries in this rank's columns, by column and then by ghost, as the rows have them.
+  std::vector<std::tuple<Index, Index, Index>> images;
+  for (Index ghost = 0; ghost < ghosts.rows(); ++ghost) {
+    for (Index k = ghosts.start[ghost]; k < ghosts.start[ghost + 1]; ++k) {
+      if (!a.row_layout().owns(ghosts.column[k])) continue;
+      images.emplace_back(ghosts.column[k] - a.row_layout().first(), ghost, k);
+    }
+  }
+  std::sort(images.begin(), images.end());
   bool symmetric = true;
   for (const Index i : a.pattern()->boundary_rows) {
     for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
       const Index ghost = a.column()[k] - a.rows();
       if (ghost < 0) continue;
-      const Gid* end = ghosts.column.data() + ghosts.start[ghost + 1];
-      const Gid* at =
-          std::find(ghosts.column.data() + ghosts.start[ghost], end, a.global_column(i));
-      const double* image = at == end ? nullptr : &ghosts.value[(at - ghosts.column.data()) * area];
+      const auto at = std::lower_bound(images.begin(), images.end(), std::tuple(i, ghost, 0));
+      const bool found = at != images.end() && std::get<0>(*at) == i && std::get<1>(*at) == ghost;
+      const double* image = found ? &ghosts.value[std::get<2>(*at) * area] : nullptr;
       symmetric = symmetric && mirrors(a.value() + k * area, image, a.block_size());
     }
   }

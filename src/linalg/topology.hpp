@@ -37,4 +37,9 @@ struct Topology {
   Topology fetch(const Halo& plan) const;
 };
 
+// The "kind" labels that any rank uses, rising; {0} if there are none. Collective.
+std::vector<Gid> distinct_kinds(const Comm& comm, const Array<Gid>& labels);
+// Each label's place among those, or `unlabelled` for kNoLabel. Collective.
+Array<short> number_labels(const Comm& comm, const Array<Gid>& labels, short unlabelled);
+
 }  // namespace caprock

@@ -149,6 +149,7 @@ class SparseLevels final : public Levels<Real> {
     SparseLevel<Real>& level = levels_[matrix.level];
     // It moves only once it is made, so that all ranks share the work and the memory of making it.
     Matrix made = product(level, *matrix.a);
+    coarsening_->stabilise(made, matrix.level + 1);
     const Layout& layout = level.coarse_layout;
     auto coarse = std::make_shared<const Matrix>(
         made.row_layout() == layout ? std::move(made) : with_layouts(made, layout, layout));
@@ -201,17 +202,16 @@ class SparseLevels final : public Levels<Real> {
   std::shared_ptr<const Matrix> coarsest_;
 };
 
-// A third of a Galerkin product is fill that only the next product needs.
-double negligible(const LevelMatrix& matrix) { return matrix.level > 0 ? 0.008 : 0; }
-
 }  // namespace
 
 std::unique_ptr<Smoother<float>> Coarsening::single_smoother(const LevelMatrix& matrix) {
-  return make_gauss_seidel<float>(*matrix.a, matrix.scale, matrix.symmetric, negligible(matrix));
+  return make_gauss_seidel<float>(*matrix.a, matrix.scale, matrix.symmetric,
+                                  negligible_coupling(matrix));
 }
 
 std::unique_ptr<Smoother<double>> Coarsening::double_smoother(const LevelMatrix& matrix) {
-  return make_gauss_seidel<double>(*matrix.a, matrix.scale, matrix.symmetric, negligible(matrix));
+  return make_gauss_seidel<double>(*matrix.a, matrix.scale, matrix.symmetric,
+                                   negligible_coupling(matrix));
 }
 
 std::unique_ptr<Preconditioner> make_sparse_multilevel(const Problem& problem,

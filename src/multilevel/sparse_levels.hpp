@@ -22,6 +22,11 @@ struct LevelMatrix {
   bool symmetric;
 };
 
+// For make_gauss_seidel. A third of a Galerkin product is fill that only the next product needs.
+inline double negligible_coupling(const LevelMatrix& matrix) {
+  return matrix.level > 0 ? 0.008 : 0;
+}
+
 // A way to make prolongations, for a scalar matrix. Every call is collective.
 class Coarsening {
  public:
@@ -33,6 +38,9 @@ class Coarsening {
   // `a` has new values. Returns a new transfer with the same coarse rows, in the layout that
   // coarsen() gave them, or nothing to keep the old one.
   virtual std::optional<Transfer> refresh(const Matrix& /*a*/, int /*level*/) { return {}; }
+
+  // May change the values of the Galerkin product that is to be the matrix of `level`.
+  virtual void stabilise(Matrix& /*coarse*/, int /*level*/) const {}
 
   // Gauss-Seidel unless overridden.
   virtual std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix);

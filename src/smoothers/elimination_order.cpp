@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/assert.hpp"
+#include "linalg/row_samples.hpp"
 
 namespace caprock {
 namespace {
@@ -31,6 +32,18 @@ Array<char> separator_rows(const Subdomain& rows, const Array<Index>& waiting,
   return separator;
 }
 
+// A dense row goes last. Any earlier, it would be subtracted from each of its neighbours' rows.
+Array<Index> take_dense_rows(const Subdomain& rows, Array<Index>& order) {
+  const Index limit = dense_row_length(rows.size(), rows.entries());
+  Array<Index> dense;
+  const auto taken = [&](Index i) {
+    if (rows[i].length > limit) dense.push_back(i);
+    return rows[i].length > limit;
+  };
+  order.resize(std::remove_if(order.begin(), order.end(), taken) - order.begin());
+  return dense;
+}
+
 }  // namespace
 
 Array<Index> by_falling_potential(const Subdomain& rows, const double* potential) {
@@ -48,11 +61,12 @@ Array<Index> by_falling_potential(const Subdomain& rows, const double* potential
 EliminationOrder::EliminationOrder(const Subdomain& rows, Array<Index> wanted, int most_phases) {
   const int runs = part_count(rows.size(), kGrain / rows.block_size());
   Array<Index> waiting = std::move(wanted);
+  const Array<Index> dense = take_dense_rows(rows, waiting);
   if (runs > 1) {
     row.reserve(rows.size());
     Array<short> run(rows.columns(), -1);
     for (int r = 0; r < runs; ++r) {
-      const Range range = part_range(rows.size(), runs, r);
+      const Range range = part_range(static_cast<Index>(waiting.size()), runs, r);
       for (Index n = range.begin; n < range.end; ++n) run[waiting[n]] = static_cast<short>(r);
     }
     const auto shared = [&] { return !waiting.empty() && run[waiting[0]] != run[waiting.back()]; };
@@ -74,6 +88,7 @@ EliminationOrder::EliminationOrder(const Subdomain& rows, Array<Index> wanted, i
       waiting.resize(kept);
     }
   }
+  for (const Index i : dense) waiting.push_back(i);
   if (!waiting.empty()) phases.push_back({{size(), rows.size()}});
   if (row.empty()) {
     row = std::move(waiting);

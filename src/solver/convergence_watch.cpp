@@ -17,7 +17,7 @@ ConvergenceWatch::ConvergenceWatch(Setup& setup, const KrylovDriver& driver,
     : setup_(setup),
       driver_(driver),
       rule_(rule),
-      may_go_stale_(!setup.fresh() && setup.context().options.is("reuse", "auto")),
+      may_go_stale_(!setup.fresh() && !setup.ilu_trial().in_use() && setup.context().options.is("reuse", "auto")),
       start_{driver.relative(driver.residual()), driver.iterations(), driver.applications()},
       last_decade_(start_) {}
 
@@ -45,6 +45,11 @@ bool ConvergenceWatch::too_risky() const {
 Alarm ConvergenceWatch::check(bool is_alternative) {
   if (driver_.meets_rule()) return Alarm::none;
   if (10 * now().residual <= last_decade_.residual) last_decade_ = now();
+  if (setup_.ilu_trial().in_use()) {
+    const double left = static_cast<double>(rule_.max_iterations - driver_.iterations());
+    const bool outrun = setup_.ilu_trial().is_outrun(so_far(), decades_to_go()) || so_far().applications > left / 2;
+    return outrun ? Alarm::slow : Alarm::none;
+  }
   const RebuildPolicy& policy = setup_.policy();
   // A quick start must not hide a plateau.
   if (may_go_stale_ && (policy.stale(so_far(), decades_to_go()) ||
@@ -53,6 +58,11 @@ Alarm ConvergenceWatch::check(bool is_alternative) {
   }
   const Gid on_this_decade = driver_.iterations() - last_decade_.iterations;
   if (on_this_decade >= kUnlikeMultigrid && setup_.discover_scaling()) return Alarm::scaled;
+  // Multigrid that suits a matrix is quickest at the start. If it has got nowhere by now, it won't.
+  constexpr double kHopelessAfter = 6;
+  const bool hopeless = !setup_.suits_cg() && setup_.chain().has_other_multigrid() &&
+                        so_far().applications >= kHopelessAfter && so_far().decades < 0.2;
+  if (is_alternative && hopeless) return setup_.discover_scaling() ? Alarm::scaled : Alarm::slow;
   // A method may not use up the iterations that its successors need.
   const Gid crawling = std::clamp<Gid>(rule_.max_iterations / 4, 25, 50);
   return is_alternative && on_this_decade >= crawling ? Alarm::slow : Alarm::none;

@@ -1,12 +1,13 @@
 #include "solver/factory.hpp"
 
-#include "amg/classical.hpp"
 #include "amg/muelu.hpp"
+#include "amg/systems.hpp"
 #include "cpr/cpr.hpp"
 #include "dd/decomposition.hpp"
 #include "multilevel/direct.hpp"
 #include "multiscale/msfv.hpp"
 #include "multiscale/msrsb.hpp"
+#include "saddle/schur.hpp"
 #include "smoothers/jacobi.hpp"
 #include "smoothers/nested_factorisation.hpp"
 #include "smoothers/schwarz.hpp"
@@ -22,13 +23,14 @@ struct Method {
 };
 
 constexpr Method kMethods[] = {
-    {"amg", make_classical_amg, true},
+    {"amg", make_amg, false},
     {"muelu", make_muelu, false},
     {"msrsb", make_msrsb, true},
     {"msfv", make_msfv, true},
     {"smg", make_smg, true},
     {"dd", make_decomposition, true},
     {"cpr", make_cpr, false},
+    {"schur", make_schur, false},
     {"ras", make_schwarz, false},
     {"ash", make_harmonic_schwarz, false},
     {"ilu", make_ilu, false},
@@ -43,7 +45,7 @@ class BuiltinFactory final : public Factory {
   std::unique_ptr<Preconditioner> make(const std::string& name,
                                        const Problem& problem) const override {
     const int b = problem.a.block_size();
-    if (name == "auto") return make(first_choice(problem.a, problem.topology), problem);
+    if (name == "auto") return make(b > 1 ? "cpr" : "amg", problem);
     for (const Method& method : kMethods) {
       if (name != method.name) continue;
       if (method.scalar_only && b > 1) {
@@ -58,12 +60,6 @@ class BuiltinFactory final : public Factory {
 };
 
 }  // namespace
-
-const char* first_choice(const Matrix& a, const Topology& topology) {
-  const bool labelled =
-      topology.find_labels("cell") != nullptr || topology.find_labels("kind") != nullptr;
-  return a.block_size() > 1 || labelled ? "cpr" : "amg";
-}
 
 const Factory& builtin_factory() {
   static const Factory& factory = *new BuiltinFactory;

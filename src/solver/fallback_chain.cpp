@@ -1,22 +1,28 @@
-// The first choice; Schwarz over ILU(2), which assumes nothing of the physics; a direct solve. If
+// The first choice; a sturdier `amg`, if it was a plain one on a matrix that is not symmetric;
+// Schwarz over ILU(2), which assumes nothing of the physics; a direct solve. If
 // that would not fit, the first choice is also tried in double precision, and in the end the
-// quickest of the three goes on.
+// quickest of them goes on.
 #include "solver/fallback_chain.hpp"
 
 #include "solver/direct_size.hpp"
-#include "solver/factory.hpp"
 
 namespace caprock {
 
-FallbackChain::FallbackChain(const Options& options, const Matrix& a, const Topology& topology)
+FallbackChain::FallbackChain(const Options& options)
     : automatic_(options.is("preconditioner", "auto")),
       may_double_(options.is("precision", "auto")),
-      first_(automatic_ ? first_choice(a, topology) : options.word("preconditioner")) {
-  // A stage that the host named is never swapped either.
-  if (first_ == "cpr" &&
-      (options.is_set("pressure.preconditioner") || options.is_set("cpr_full_stage"))) {
-    automatic_ = false;
-  }
+      named_(options.word("preconditioner")),
+      names_stage_(options.is_set("pressure.preconditioner") || options.is_set("cpr_full_stage")) {}
+
+void FallbackChain::choose(const Properties& matrix) {
+  properties_ = matrix;
+  choice_ = choose_method(matrix);
+  // A stage of CPR that the host named is never swapped either.
+  const bool keeps_cpr = named_ == "auto" && names_stage_ && matrix.cells;
+  automatic_ = named_ == "auto" && !keeps_cpr;
+  first_ = keeps_cpr ? "cpr" : automatic_ ? choice_.method : named_;
+  may_be_sturdier_ = first_ == "amg" && (!choice_.sturdy || matrix.central_peclet > 0) &&
+                     !matrix.symmetric && !matrix.cells;
 }
 
 std::string FallbackChain::method() const {
@@ -24,11 +30,19 @@ std::string FallbackChain::method() const {
 }
 
 Options FallbackChain::options(Options host_options) const {
-  if (!at_first() && may_double_) host_options.set("precision", "double");
+  const bool sturdy = position_.link == kSturdy || (first_ == "amg" && choice_.sturdy);
+  if (sturdy) host_options = with_sturdy_amg(std::move(host_options));
+  if (first_ == "schur" && properties_.pore_pressure >= 0 &&
+      !host_options.is_set("pressure_index")) {
+    host_options.set_number("pressure_index", properties_.pore_pressure);
+  }
+  if (position_.link > kSturdy && may_double_) host_options.set("precision", "double");
   return position_.link == kIlu ? host_options.with_default("ilu_level", "2") : host_options;
 }
 
 std::string FallbackChain::link_name() const {
+  if (position_.link == kSturdy)
+    return upwinded() ? "amg on the upwinded matrix" : "amg with ILU smoothing";
   return position_.link == kDouble ? first_ + " in double precision" : method();
 }
 
@@ -49,8 +63,10 @@ bool FallbackChain::advance(const Failure& failure, const Matrix& a, double dire
   const std::string event = text(link_name(), " ", failure.what);
   at.rates[at.link] = failure.rate;
   if (at_first()) at.direct_fits = direct_solve_fits(a, direct_bytes);
-  if (at.link < kIlu) {
-    at.link = at_first() && may_double_ && !at.direct_fits ? kDouble : kIlu;
+  if (at_first() && may_be_sturdier_) {
+    at.link = kSturdy;
+  } else if (at.link < kIlu) {
+    at.link = at.link < kDouble && may_double_ && !at.direct_fits ? kDouble : kIlu;
   } else if (at.link == kIlu && at.direct_fits) {
     at.link = kDirect;
   } else {

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "linalg/preconditioner.hpp"
+#include "solver/method_choice.hpp"
 
 namespace caprock {
 
@@ -17,7 +18,17 @@ struct Failure {
 // Its position belongs to one set of values. Setup says when a later solve may inherit it.
 class FallbackChain {
  public:
-  FallbackChain(const Options& options, const Matrix& a, const Topology& topology);
+  explicit FallbackChain(const Options& options);
+
+  // Before the first link is built: takes the first choice for a matrix with these properties.
+  void choose(const Properties& matrix);
+  const Properties& properties() const { return properties_; }
+  const Choice& choice() const { return choice_; }
+  // Under central differences, the second link is the other way of the two.
+  bool upwinded() const {
+    if (position_.link == kSturdy) return choice_.sturdy && !choice_.upwinded;
+    return automatic_ && choice_.upwinded && at_first();
+  }
 
   std::string method() const;
   Options options(Options host_options) const;  // with this link's own settings
@@ -26,6 +37,9 @@ class FallbackChain {
   bool at_direct() const { return position_.link == kDirect; }
   // Whether a method that falls short is to be left for another.
   bool has_next() const { return automatic_ && !position_.exhausted && !at_direct(); }
+  bool has_other_multigrid() const {
+    return automatic_ && at_first() && may_be_sturdier_ && !choice_.upwinded;
+  }
   bool needs_gmres() const { return position_.cg_failed || !at_first(); }
   // Whether anything has failed, and a sentence on it for the host.
   bool moved() const { return !position_.story.empty(); }
@@ -39,7 +53,7 @@ class FallbackChain {
   void restart() { position_ = {}; }
 
  private:
-  enum Link { kFirst, kDouble, kIlu, kDirect };
+  enum Link { kFirst, kSturdy, kDouble, kIlu, kDirect };
   struct Position {
     Link link = kFirst;
     bool direct_fits = false;
@@ -54,6 +68,11 @@ class FallbackChain {
 
   bool automatic_;
   bool may_double_;
+  std::string named_;  // by the host, or "auto"
+  bool names_stage_;
+  Properties properties_;
+  Choice choice_ = choose_method({});
+  bool may_be_sturdier_ = false;
   std::string first_;
   Position position_;
 };

@@ -74,7 +74,7 @@ bool FixedRows::same_rows_as(const FixedRows& other) const {
                     [](const Entry& x, const Entry& y) { return x.place == y.place; });
 }
 
-void FixedRows::eliminate(Matrix& reduced, double& placeholder) {
+void FixedRows::eliminate(Matrix& reduced, double* placeholder) {
   const Matrix& a = *a_;
   CAPROCK_ASSERT(reduced.pattern() == a.pattern() && in_columns_.empty());
   const int b = a.block_size();
@@ -100,8 +100,8 @@ void FixedRows::eliminate(Matrix& reduced, double& placeholder) {
       }
     }
   }
-  if (b == 1) choose_placeholder(fixed_equation, placeholder);
-  for (const Entry& pivot : pivots_) to[pivot.place] = b == 1 ? placeholder : from[pivot.place];
+  if (placeholder != nullptr) choose_placeholder(fixed_equation, *placeholder);
+  for (const Entry& pivot : pivots_) to[pivot.place] = placeholder != nullptr ? *placeholder : from[pivot.place];
   // The pivots were collected with the rest of their rows.
   const auto is_pivot = [to](const Entry& entry) { return to[entry.place] != 0; };
   in_rows_.shrink(std::remove_if(in_rows_.begin(), in_rows_.end(), is_pivot) - in_rows_.begin());

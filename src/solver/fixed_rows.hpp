@@ -22,9 +22,9 @@ class FixedRows {
   bool same_rows_as(const FixedRows& other) const;  // on this rank
 
   // Writes the values of A_RR into `reduced`, which has the matrix's pattern. A fixed row keeps
-  // only its pivot. In a scalar matrix that becomes `placeholder`, which this keeps in the range
+  // only its pivot. That becomes `placeholder`, if not null, which this keeps in the range
   // and of the sign of the other diagonal entries. Collective.
-  void eliminate(Matrix& reduced, double& placeholder);
+  void eliminate(Matrix& reduced, double* placeholder);
 
   // Turns b into the reduced system's right-hand side, and returns what complete() needs of it.
   Array<double> reduce(double* b) const;

@@ -72,6 +72,11 @@ void RebuildPolicy::note(Reuse done, const Matrix& a, const Work& work) {
   vector_work_ = most[5];
 }
 
+double RebuildPolicy::work_of(Reuse done) const {
+  const double works[] = {0, work_.refresh_finest, work_.refresh_all, work_.setup};
+  return works[static_cast<int>(done)];
+}
+
 void RebuildPolicy::observe(Stretch solve, int vector_passes) {
   if (solve.applications == 0) return;
   observed_ = true;

@@ -31,6 +31,11 @@ class RebuildPolicy {
   // this one is not known to manage with them.
   bool too_risky(Stretch so_far, double decades_to_go, double iterations_left) const;
 
+  // Of the busiest rank.
+  double work_of(Reuse done) const;
+  double step_work() const { return step_work_; }
+  double product_work() const { return product_work_; }
+
  private:
   // A full refresh or a rebuild. A slowness is the inverse of a convergence rate: applications for
   // each decade of the residual.

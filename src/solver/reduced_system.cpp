@@ -20,8 +20,22 @@ ReducedSystem::Change ReducedSystem::update(const Options& options) {
   const bool single = options.is("input_precision", "single") || system_.given_in_single();
   const bool other_rows = form_ != Form::with_fixed_rows && update_fixed_rows();
   const bool other_compartments = update_compartments(sum_tolerance(single));
+  if (!kinds_) number_kinds();
   if (&regular_matrix() != before) return Change::matrix;
   return other_rows || other_compartments ? Change::structure : Change::values;
+}
+
+void ReducedSystem::number_kinds() {
+  const Matrix& a = matrix();
+  const Field<Gid>* kind = system_.topology().find_labels("kind");
+  if (kind == nullptr || a.block_size() > 1) return;
+  // Rows without a kind, and the kinds past the last number, share that one.
+  constexpr short kLast = kLargestBlock - 1;
+  Array<short> numbers = number_labels(a.comm(), kind->values, kLast);
+  for (short& number : numbers) number = std::min(number, kLast);
+  numbers.resize(a.local_columns());
+  fill_ghosts(a, numbers);
+  kinds_ = std::move(numbers);
 }
 
 bool ReducedSystem::update_fixed_rows() {
@@ -30,8 +44,11 @@ bool ReducedSystem::update_fixed_rows() {
       std::exchange(fixed_rows_, FixedRows(a, transposed() ? &system_.matrix() : nullptr));
   provide(reduced_, fixed_rows_.count() > 0, a);
   if (!reduced_) return before.count() > 0;
-  fixed_rows_.eliminate(*reduced_, placeholder_);
-  return !a.comm().all(fixed_rows_.same_rows_as(before));
+  // Among the rows of cells, the balance of an immobile phase counts as fixed too. Such rows come
+  // and go with a front, and their scale is as good as any.
+  const bool of_cells = a.block_size() == 1 && system_.topology().find_labels("cell") != nullptr;
+  fixed_rows_.eliminate(*reduced_, of_cells || a.block_size() > 1 ? nullptr : &placeholder_);
+  return !of_cells && !a.comm().all(fixed_rows_.same_rows_as(before));
 }
 
 bool ReducedSystem::update_compartments(double tolerance) {

@@ -38,8 +38,11 @@ class ReducedSystem {
   const Compartments* compartments() const { return compartments_ ? &*compartments_ : nullptr; }
   // What the preconditioner is built on: matrix(), with one cell of each compartment grounded.
   const Matrix& regular_matrix() const { return grounded_ ? *grounded_ : matrix(); }
+  // Null, or for each local column of scalar rows with a "kind", a number below kLargestBlock.
+  const Array<short>* kinds() const { return kinds_ ? &*kinds_ : nullptr; }
 
  private:
+  void number_kinds();
   bool update_fixed_rows();
   bool update_compartments(double tolerance);
 
@@ -48,6 +51,7 @@ class ReducedSystem {
   FixedRows fixed_rows_;
   double placeholder_ = 0;
   std::optional<bool> symmetric_pattern_;
+  std::optional<Array<short>> kinds_;
   std::optional<Compartments> compartments_;
   std::optional<Matrix> reduced_, grounded_;
 };

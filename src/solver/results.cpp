@@ -25,10 +25,10 @@ void publish(Report& report, const std::string& name, const LargestEntry& entry)
 
 Results::Results() {
   for (const char* name : {"setup_seconds", "rebuilds", "refreshes", "symmetric", "compartments",
-                           "fixed_rows", "threads", "peak_memory"}) {
+                           "fixed_rows", "block_size", "threads", "peak_memory"}) {
     report_.numbers[name] = 0;
   }
-  for (const char* name : {"preconditioner", "krylov", "reuse", "fallback", "redistribution"}) {
+  for (const char* name : {"preconditioner", "krylov", "reuse", "fallback", "model", "model_evidence", "redistribution"}) {
     report_.texts[name] = "none";
   }
   record({}, 0, {}, {});

@@ -1,15 +1,15 @@
 #include "solver/setup.hpp"
 
 #include "base/assert.hpp"
+#include "cpr/cpr.hpp"
 #include "linalg/symmetry.hpp"
 #include "solver/rescaling.hpp"
+#include "solver/upwinding.hpp"
 
 namespace caprock {
 
 Setup::Setup(const SetupContext& context, Form form)
-    : context_(context),
-      system_(context.system, form),
-      chain_(context.options, system_.matrix(), context.system.topology()) {}
+    : context_(context), system_(context.system, form), chain_(context.options) {}
 
 void Setup::apply(const double* r, double* z) const {
   method_->apply(r, z);
@@ -61,6 +61,11 @@ std::optional<Reuse> Setup::choose_reuse(Use use, bool new_values) {
     other_method = other_method || !chain_.at_first();
     chain_.restart();
   }
+  // Only an iteration of ours can tell that ILU is still enough.
+  if (trial_.has_won() && (use == Use::application || fell_short_ || chain_.moved() ||
+                           !context_.options.is("reuse", "auto")))
+    trial_.lose();
+  if ((new_values || trial_.in_use()) && trial_.settle()) other_method = true;
   if (other_method) return Reuse::rebuilt;
   if (new_values) return reuse_for_new_values(use, change == Change::structure);
   if (use == Use::iteration || fresh() || fit_for_application_) return std::nullopt;
@@ -99,7 +104,9 @@ Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
   } else if (options.is("reuse", "refresh")) {
     reuse = Reuse::refreshed;
   } else if (options.is("reuse", "auto") && !other_structure && !fell_short_) {
-    if (use == Use::iteration) {
+    if (trial_.in_use()) {
+      reuse = Reuse::refreshed;
+    } else if (use == Use::iteration) {
       reuse = policy_.choose(a);
     } else if (snapshot_ && !snapshot_->differs_from(a)) {
       reuse = Reuse::refreshed;
@@ -117,9 +124,35 @@ void Setup::conclude(bool fell_short) {
   take_snapshot();
 }
 
+void Setup::observe(Stretch done, int vector_passes) {
+  policy_.observe(done, vector_passes);
+  if (done.applications == 0 || chain_.moved()) return;
+  trial_.observe({std::exchange(unobserved_work_, 0), policy_.step_work(), done},
+                 policy_.product_work());
+}
+
+// ILU is no choice for a saddle point, or for a matrix that its factors blow up on.
+bool Setup::wants_trial() const {
+  return trial_.is_due() && chain_.automatic() && !chain_.moved() && !chain_.upwinded() &&
+         chain_.method() != "schur" && context_.options.is("reuse", "auto");
+}
+
+void Setup::try_ilu(const double* r) {
+  const Stopwatch timing = context_.results.time_setup();
+  try {
+    system_.matrix().comm().together([&] { trial_.run(problem(), system_.regular_matrix(), r); });
+  } catch (const Error& error) {
+    // The solve is done, and has no need of the trial.
+    if (error.status() == CAPROCK_ERROR_COMMUNICATOR) throw;
+    trial_.lose();
+  }
+  context_.log.write(1, trial_.has_won() ? "a trial of ilu alone took less work"
+                                         : "a trial of ilu alone took more work");
+}
+
 bool Setup::discover_scaling() {
   if (std::exchange(scaling_searched_, true) || undo_scaling_) return false;
-  if (symmetric_ || chain_.method() != "amg") return false;
+  if (symmetric_ || method_name() != "amg" || chain_.properties().cells) return false;
   bool needed = false;
   system_.matrix().comm().together([&] { needed = needs_rescaling(system_.matrix()); });
   return undo_scaling_ = needed;
@@ -156,29 +189,46 @@ void Setup::rebuild() {
 }
 
 void Setup::restart_chain() {
-  const bool other_method = !chain_.at_first();
+  if (trial_.has_won()) trial_.lose();
+  const bool other_method = trial_.settle() || !chain_.at_first();
   chain_.restart();
   if (other_method || !fresh()) rebuild();
+}
+
+Problem Setup::problem() const {
+  return {system_.regular_matrix(),
+          context_.system.topology(),
+          chain_.options(context_.options),
+          context_.factory,
+          symmetric_,
+          system_.transposed()};
 }
 
 void Setup::build_link() {
   method_.reset();
   snapshot_.reset();
   description_ = {};
-  symmetric_ = is_symmetric(system_.regular_matrix());
-  const std::string name = chain_.method();
-  const Problem problem{system_.regular_matrix(),
-                        context_.system.topology(),
-                        chain_.options(context_.options),
-                        context_.factory,
-                        symmetric_,
-                        system_.transposed()};
-  const bool rescale = undo_scaling_ && name == "amg" && !symmetric_;
-  method_ = rescale ? make_rescaled(name, problem) : context_.factory.make(name, problem);
+  const Matrix& a = system_.regular_matrix();
+  if (chain_.at_first())
+    chain_.choose(measure_properties(a, context_.system, system_.transposed()));
+  const Properties& matrix = chain_.properties();
+  symmetric_ = chain_.at_first() ? matrix.symmetric : is_symmetric(a);
+  const std::string name = method_name();
+  // CPR groups labelled rows by itself.
+  if (matrix.cells && a.block_size() == 1 && name == chain_.choice().method && name != "cpr") {
+    method_ = make_on_cells(name, problem());
+  } else if (undo_scaling_ && name == "amg" && !symmetric_) {
+    method_ = make_rescaled(name, problem());
+  } else {
+    method_ =
+        chain_.upwinded() ? make_upwinded(name, problem()) : context_.factory.make(name, problem());
+  }
   finish(Reuse::rebuilt);
 }
 
 bool Setup::advance_chain(const Failure& failure) {
+  if (trial_.has_won()) trial_.lose();
+  if (trial_.settle()) return true;
   chain_options_ = chain_options();
   return chain_.advance(failure, system_.matrix(), 1e6 * context_.options.real("direct_memory"));
 }
@@ -200,6 +250,7 @@ void Setup::finish(Reuse done) {
   CAPROCK_ASSERT(method_ != nullptr);
   const Matrix& a = system_.regular_matrix();
   policy_.note(done, a, method_->work());
+  unobserved_work_ += policy_.work_of(done);
   if (done >= Reuse::refreshed) {
     description_ = {};
     method_->describe(description_);
@@ -212,9 +263,14 @@ void Setup::finish(Reuse done) {
   }
   const Log& log = context_.log;
   if (!log.wants(1)) return;
-  log.write(1, text("setup ", reuse_name(done), ": ", chain_.method(), " on ",
+  log.write(1, text("setup ", reuse_name(done), ": ", method_name(), " on ",
                     a.row_layout().global_size(), " rows of block size ", a.block_size(),
                     symmetric_ ? ", symmetric" : ", not symmetric"));
+  if (fresh() && context_.system.found_block_size() > 1) {
+    log.write(1, text("the rows form blocks of ", context_.system.found_block_size()));
+  }
+  if (fresh())
+    log.write(1, text("model: ", chain_.choice().model, ", since ", chain_.choice().seen));
   if (const Gid fixed = system_.fixed_rows().count()) log.write(1, text("fixed rows: ", fixed));
   if (const Compartments* sealed = system_.compartments()) {
     log.write(1, text("sealed compartments: ", sealed->count()));
@@ -227,7 +283,11 @@ void Setup::finish(Reuse done) {
 void Setup::publish() const {
   Report& report = context_.results.adopt(description_);
   const Compartments* sealed = system_.compartments();
-  report.texts["preconditioner"] = chain_.method();
+  report.texts["preconditioner"] = method_name();
+  report.texts["model"] = chain_.choice().model;
+  report.texts["model_evidence"] = chain_.choice().seen;
+  report.numbers["block_size"] =
+      std::max(system_.matrix().block_size(), context_.system.found_block_size());
   report.texts["reuse"] = reuse_name(last_);
   report.texts["fallback"] = chain_.moved() ? chain_.story() : "none";
   report.texts["redistribution"] = context_.system.redistribution();

@@ -7,6 +7,7 @@
 #include "linalg/condensed.hpp"
 #include "solver/coupling_snapshot.hpp"
 #include "solver/fallback_chain.hpp"
+#include "solver/ilu_trial.hpp"
 #include "solver/rebuild_policy.hpp"
 #include "solver/reduced_system.hpp"
 #include "solver/results.hpp"
@@ -37,6 +38,13 @@ class Setup final : Operator {
   // After each iterative solve. If it `fell_short`, nothing that it left is handed to the next.
   void conclude(bool fell_short);
 
+  // After each iteration, which applied the method with this many passes over a vector.
+  void observe(Stretch done, int vector_passes);
+  // Whether try_ilu() is due after this solve.
+  bool wants_trial() const;
+  // Tries ILU alone on the residual `r`. The present method stays until there are new values.
+  void try_ilu(const double* r);
+
   // The remedies of recovery.hpp.
   void rebuild();
   void restart_chain();
@@ -56,7 +64,9 @@ class Setup final : Operator {
   bool suits_cg() const { return symmetric_ && method_->symmetric() && !chain_.needs_gmres(); }
   bool fresh() const { return last_ == Reuse::rebuilt; }
   FallbackChain& chain() { return chain_; }
-  RebuildPolicy& policy() { return policy_; }
+  const RebuildPolicy& policy() const { return policy_; }
+  const IluTrial& ilu_trial() const { return trial_; }
+  std::string method_name() const { return trial_.in_use() ? "ilu" : chain_.method(); }
   // Puts what there is to say of this setup among the results.
   void publish() const;
 
@@ -69,12 +79,15 @@ class Setup final : Operator {
   void take_snapshot();
   bool try_refresh(Reuse depth);
   void build_link();
+  Problem problem() const;
   bool advance_chain(const Failure& failure);
   void finish(Reuse done);
 
   // With the pattern.
   SetupContext context_;
   RebuildPolicy policy_;
+  IluTrial trial_;
+  double unobserved_work_ = 0;  // of the setups since the last iteration
   bool undo_scaling_ = false;
   int updates_until_retry_ = 0;  // of the first choice, which keeps failing
   int retry_interval_ = 0;

@@ -50,7 +50,7 @@ class Solve {
         rhs_(system_, std::move(task.b)),
         monitor_(monitor, setup.context().system, options_.is("monitor_vectors", "yes"), rhs_),
         driver_(start(task.guessed)),
-        inherited_fallback_(setup.chain().moved()) {}
+        inherited_fallback_(setup.chain().moved() || setup.ilu_trial().in_use()) {}
 
   Outcome run(bool cancelled) {
     Stop stop = cancelled      ? Stop::cancelled
@@ -81,12 +81,15 @@ class Solve {
   Stop recover() {
     if (system_.compartments() != nullptr) singular_.emplace(setup_, rule_, driver_, x_);
     // What failed an earlier call may be enough for this one.
-    if (inherited_fallback_ &&
+    if (setup_.chain().moved() &&
         setup_.chain().first_choice_residual() <= driver_.expected_residual() &&
         !driver_.meets_rule()) {
       carry_out(Step::restart_chain);
     }
     if (ConvergenceWatch(setup_, driver_, rule_).too_risky()) setup_.rebuild();
+    const bool tries_ilu = setup_.wants_trial() && !driver_.meets_rule();
+    Array<double> first_residual =
+        Array<double>::copy_of(driver_.residual_vector(), tries_ilu ? n_ : 0);
     do {
       stop_ = iterate(true);
     } while (carry_out(next_step(symptoms())));
@@ -96,10 +99,19 @@ class Solve {
         stop_ != Stop::converged && stop_ != Stop::rounding && stop_ != Stop::cancelled;
     unsolvable_ = fell_short && stop_ != Stop::limit && setup_.chain().at_direct() &&
                   driver_.residual() > kUnsolved * driver_.rhs_norm();
+    if (tries_ilu && stop_ == Stop::converged && setup_.wants_trial()) {
+      normalise(first_residual);
+      setup_.try_ilu(first_residual.data());
+    }
     setup_.conclude(fell_short && driver_.expected_residual() > 0);
     return singular_
                ? singular_->conclude(stop_, levels_ && has_sources() ? levels_->data() : nullptr)
                : stop_;
+  }
+
+  void normalise(Array<double>& r) const {
+    const double largest = comm_.max(local_max_abs(n_, r.data()));
+    if (largest > 0) axpby(n_, 1 / largest, r.data(), 0, r.data(), r.data());
   }
 
   Stop iterate(bool watched) {
@@ -126,7 +138,7 @@ class Solve {
                                    named_krylov_ == nullptr, monitor_.wants_vectors(), observer});
     const Stretch done = watch.so_far();
     rate_ = done.decades / std::max(done.applications, 1.0);
-    setup_.policy().observe(done, krylov_->vector_passes);
+    setup_.observe(done, krylov_->vector_passes);
     return stop;
   }
 
@@ -159,7 +171,8 @@ class Solve {
                               rule_.reduction_tolerance == 0;
     constexpr int kMostTightenings = 8;
     if ((!by_tolerance && stop_ != Stop::rounding) || tightenings_ == kMostTightenings) return 0;
-    return least_relative_error(system_.matrix(), x_, driver_.residual_vector(), allowed_error());
+    return least_relative_error(system_.matrix(), x_, driver_.residual_vector(), allowed_error(),
+                                system_.kinds());
   }
 
   double allowed_error() const {
@@ -236,7 +249,7 @@ class Solve {
     }
     if (stop != Stop::converged) {
       explain({stop, single_pass_, unsolvable_, singular_ ? singular_->unbalanced_cell() : "",
-               setup_.chain().method(), setup_.chain().story()},
+               setup_.method_name(), setup_.chain().story()},
               result);
     }
     if (levels_ && !has_sources()) copy(n_, levels_->data(), x_);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "linalg/vector_ops.hpp"
+#include "solver/undeclared_blocks.hpp"
 
 namespace caprock {
 namespace {
@@ -27,19 +28,40 @@ void WorkingSystem::update(const Options& options, FunctionRef<void()> release) 
     followed_.pattern = transposed_values_ = -1;
     plan_.reset();
     transpose_ = {};
+    look_for_blocks(options);
     // The host's callbacks and element matrices are tied to its own layout.
     if (host_.matrix_free() == nullptr && !calls_host(options)) {
-      plan_ = plan_redistribution(a, host_.topology(), options);
+      plan_ = plan_redistribution(a, host_topology(), options);
     }
     staged_ = Array<double>(plan_ ? a.unknowns() : 0);
   } else if (now.values == followed_.values) {
     return;
-  } else if (plan_) {
-    plan_->update(a, host_.topology());
+  } else {
+    for (auto& [name, field] : labelled_.reals) field.values = host_.topology().reals.at(name).values.copy();
+    if (plan_) plan_->update(a, host_topology());
   }
   a.comm().checkpoint();
   followed_ = now;
   setup_options_ = std::move(setup_options);
+}
+
+void WorkingSystem::look_for_blocks(const Options& options) {
+  found_block_size_ = 1;
+  labelled_ = {};
+  const Matrix& a = host_.matrix();
+  const Topology& given = host_.topology();
+  // These say that the host knows its rows for cells, or has said which are.
+  for (const char* name : {"cell", "kind", "ijk", "coarse_block"}) {
+    if (given.find_labels(name) != nullptr) return;
+  }
+  if (a.block_size() > 1 || !options.is("preconditioner", "auto") || options.is("find_blocks", "no")) return;
+  FoundBlocks found = find_blocks(a);
+  if (found.size == 1) return;
+  for (const auto& [name, field] : given.labels) labelled_.labels[name] = {field.width, field.values.copy()};
+  for (const auto& [name, field] : given.reals) labelled_.reals[name] = {field.width, field.values.copy()};
+  labelled_.labels["cell"] = std::move(found.cell);
+  labelled_.labels["kind"] = std::move(found.kind);
+  found_block_size_ = found.size;
 }
 
 void WorkingSystem::update_transpose() {

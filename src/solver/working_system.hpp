@@ -28,7 +28,8 @@ class WorkingSystem {
 
   const Matrix& matrix(bool transposed = false) const;
   const Operator& product(bool transposed) const;  // equals matrix(), and may be quicker
-  const Topology& topology() const { return plan_ ? plan_->topology() : host_.topology(); }
+  const Topology& topology() const { return plan_ ? plan_->topology() : host_topology(); }
+  int found_block_size() const { return found_block_size_; }  // 1 if the rows form no blocks
   std::string redistribution() const { return plan_ ? plan_->method() : "none"; }
 
   Size host_vector_size() const { return host_.host_vector_size(); }
@@ -43,9 +44,14 @@ class WorkingSystem {
   const Matrix& in_host_layout(const Matrix& m);
 
  private:
+  void look_for_blocks(const Options& options);
+  const Topology& host_topology() const { return found_block_size_ > 1 ? labelled_ : host_.topology(); }
+
   const HostSystem& host_;
   HostSystem::Versions followed_{-1, -1, -1};
   std::string setup_options_;
+  int found_block_size_ = 1;
+  Topology labelled_;  // the host's, with labels for the blocks that were found
   std::unique_ptr<Redistribution> plan_;
   mutable Array<double> staged_;  // a vector on its way through plan_
   Matrix moved_back_;

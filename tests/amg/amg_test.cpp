@@ -67,7 +67,7 @@ TEST(Amg, InterpolationKeepsConstantsAndCoarsens) {
   const System grid = no_flow(random_rock(8, 7, 5, 4));
   for (const System& system : {grid, permuted(grid, shuffled(grid.rows(), 2))}) {
     const caprock::Matrix a = distribute(system, Split::uneven);
-    const caprock::Csr strong = caprock::strong_couplings(a, 0.25);
+    const caprock::Csr strong = caprock::strong_couplings(a, 0.25, false);
     const Dense p = gather_dense(
         caprock::interpolate(a, strong, caprock::choose_coarse_points(a, strong), {3, 0.25}));
     EXPECT_LT(p.columns, 0.6 * p.rows);

@@ -15,3 +15,5 @@ add_test(NAME modflow COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run-with-modflow ${PRO
 set_tests_properties(modflow PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 ENVIRONMENT
                      "CAPROCK_MF6=$<TARGET_FILE:caprock_mf6>;PYTHONDONTWRITEBYTECODE=1")
 
+caprock_add_python(modflow_systems COMMAND systems_test.py)
+set_tests_properties(modflow_systems PROPERTIES SKIP_RETURN_CODE 77)

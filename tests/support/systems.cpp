@@ -179,7 +179,11 @@ double relative_error(const Vector& x, const Vector& exact) {
 }
 
 double relative_residual(const System& system, const Vector& x) {
-  return relative_error(multiply(system, x), system.rhs);
+  if (x.size() != system.rhs.size()) return HUGE_VAL;
+  // In long double, or near the rounding level the sums would add as much again.
+  std::vector<long double> r(system.rhs.begin(), system.rhs.end());
+  for_each_entry(system, [&](int i, int j, long double value) { r[i] -= value * x[j]; });
+  return norm({r.begin(), r.end()}) / norm(system.rhs);
 }
 
 Vector random_vector(int size, unsigned seed) {

@@ -14,6 +14,9 @@
 {"CPR", "pressure_index", integer, setup, "-1 to 2000000000", "-1",
  "The pressure's place among a cell's unknowns, always counted from 0, or its `kind` label. -1 "
  "finds it from the matrix."},
+{"CPR", "diffusing_unknowns", text, setup, "a list", "auto",
+ "The unknowns that join the pressure in the multigrid stage: places or `kind` labels as for "
+ "`pressure_index`, joined by `+`; or `none`. `auto` finds them from the matrix."},
 {"ILU and Schwarz", "ras_overlap", integer, setup, "0 to 100", "1",
  "Layers of other ranks' rows that `ras` and `ash` factorise with a rank's own."},
 {"ILU and Schwarz", "ilu_type", choice, setup, "level threshold", "level",

@@ -1,7 +1,9 @@
 // Rows of the option table: the choice of method, and the iteration.
 {"General", "preconditioner", choice, setup,
- "auto amg muelu msrsb msfv smg dd cpr ras ilu nf direct jacobi host none", "auto",
+ "auto amg muelu msrsb msfv smg dd cpr schur ras ilu nf direct jacobi host none", "auto",
  "The method. `auto` chooses from the matrix, and goes on to sturdier ones if that fails."},
+{"General", "find_blocks", choice, setup, "yes no", "yes",
+ "Whether `auto` looks for blocks in a matrix that is given as plain rows, with no topology."},
 {"General", "krylov", choice, solve, "auto cg gmres bicgstab richardson none", "auto",
  "The iteration around the preconditioner. `none` applies it once."},
 {"General", "tolerance", real, solve, "0 to 1", "1e-8",

@@ -11,7 +11,13 @@
 {"Multilevel", "min_rows_per_rank", integer, setup, "0 to 1000000", "400",
  "A coarse level with fewer rows than this on each rank moves onto fewer ranks."},
 {"AMG", "amg_strength", real, setup, "0 to 1", "0.25",
- "A coupling is strong if it is at least this share of the row's strongest."},
+ "A coupling is strong if it is at least this share of the row's strongest. Unless it is set, the "
+ "rows of flat finite elements take 0.7."},
+{"AMG", "amg_coarsening", choice, setup, "auto rows symmetric_part", "auto",
+ "What the coarse points and weights are taken from. `auto` is the matrix's `rows`, but its "
+ "`symmetric_part` where only the columns sum to zero, or advection is differenced centrally."},
+{"AMG", "amg_smoother", choice, setup, "auto gauss_seidel ilu", "auto",
+ "`auto` is `ilu` where `amg_coarsening=auto` is `symmetric_part`, and else `gauss_seidel`."},
 {"AMG", "amg_interpolation_entries", integer, setup, "1 to 16", "3",
  "The most coarse points that a fine point is interpolated from."},
 {"AMG", "amg_interpolation_share", real, setup, "0 to 1", "0.25",
