@@ -127,7 +127,8 @@ std::string read_on_first_rank(const Comm& comm, const std::string& path) {
 const Field<double>* coordinates_of(const Problem& problem) {
   const Field<double>* centroid = problem.topology.find_reals("centroid");
   const int b = problem.a.block_size();
-  return b > 1 && centroid != nullptr && centroid->width == b && problem.symmetric ? centroid : nullptr;
+  return b > 1 && centroid != nullptr && centroid->width == b && problem.symmetric ? centroid
+                                                                                   : nullptr;
 }
 
 // The translations and rotations of a solid, about the middle of its nodes: the errors that cost no
@@ -135,13 +136,17 @@ const Field<double>* coordinates_of(const Problem& problem) {
 Teuchos::RCP<AnyVectors> rigid_motions(const Matrix& a, const Field<double>& centroid,
                                        const trilinos::CrsMatrix& matrix) {
   const int b = a.block_size();
-  const auto coordinate = [&](Index i, int axis) { return std::isnan(centroid[i][axis]) ? 0 : centroid[i][axis]; };
+  const auto coordinate = [&](Index i, int axis) {
+    return std::isnan(centroid[i][axis]) ? 0 : centroid[i][axis];
+  };
   double middle[3] = {};
   for (Index i = 0; i < a.rows(); ++i) {
-    for (int axis = 0; axis < b; ++axis) middle[axis] += coordinate(i, axis) / static_cast<double>(a.row_layout().global_size());
+    for (int axis = 0; axis < b; ++axis)
+      middle[axis] += coordinate(i, axis) / static_cast<double>(a.row_layout().global_size());
   }
   a.comm().reduce(middle, 3, Comm::Op::sum);
-  const auto motions = Teuchos::rcp(new trilinos::MultiVector(matrix.getDomainMap(), b * (b + 1) / 2));
+  const auto motions =
+      Teuchos::rcp(new trilinos::MultiVector(matrix.getDomainMap(), b * (b + 1) / 2));
   for (int axis = 0, rotation = b; axis < b; ++axis) {
     for (Index i = 0; i < a.rows(); ++i) motions->replaceLocalValue(i * b + axis, axis, 1);
     for (int other = 0; other < axis; ++other, ++rotation) {

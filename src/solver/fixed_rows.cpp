@@ -101,7 +101,8 @@ void FixedRows::eliminate(Matrix& reduced, double* placeholder) {
     }
   }
   if (placeholder != nullptr) choose_placeholder(fixed_equation, *placeholder);
-  for (const Entry& pivot : pivots_) to[pivot.place] = placeholder != nullptr ? *placeholder : from[pivot.place];
+  for (const Entry& pivot : pivots_)
+    to[pivot.place] = placeholder != nullptr ? *placeholder : from[pivot.place];
   // The pivots were collected with the rest of their rows.
   const auto is_pivot = [to](const Entry& entry) { return to[entry.place] != 0; };
   in_rows_.shrink(std::remove_if(in_rows_.begin(), in_rows_.end(), is_pivot) - in_rows_.begin());

@@ -1,6 +1,6 @@
 // Where storage or advection dominates, or the model is small, ILU alone is quicker than any
-// multigrid. Now and then `auto` tries it beside a solve, and counts the work of both. It lives with
-// the pattern, and gives the same answers on all ranks.
+// multigrid. Now and then `auto` tries it beside a solve, and counts the work of both. It lives
+// with the pattern, and gives the same answers on all ranks.
 #pragma once
 
 #include <cmath>
@@ -25,13 +25,15 @@ class IluTrial {
   void observe(const SolveCost& solve, double product_work);
   // Whether the first choice has done enough work since the last trial to afford another.
   bool is_due() const { return !won_ && credit_ > price_; }
-  // Solves a x = r as far as the last solve went, unless that proves dearer. `problem` is the one for
-  // the ILU. Collective.
+  // Solves a x = r as far as the last solve went, unless that proves dearer. `problem` is the one
+  // for the ILU. Collective.
   void run(const Problem& problem, const Matrix& a, const double* r);
 
-  // At a setup, takes over if it has won, or gives way if it has lost since. True if that is a change.
+  // At a setup, takes over if it has won, or gives way if it has lost since. True if that is a
+  // change.
   bool settle() { return std::exchange(in_use_, won_) != won_; }
-  // During a solve by ILU: whether the systems have hardened, so that it had better give way at once.
+  // During a solve by ILU: whether the systems have hardened, so that it had better give way at
+  // once.
   bool is_outrun(Stretch so_far, double decades_to_go) const;
   void lose();
 

@@ -28,7 +28,8 @@ Results::Results() {
                            "fixed_rows", "block_size", "threads", "peak_memory"}) {
     report_.numbers[name] = 0;
   }
-  for (const char* name : {"preconditioner", "krylov", "reuse", "fallback", "model", "model_evidence", "redistribution"}) {
+  for (const char* name : {"preconditioner", "krylov", "reuse", "fallback", "model",
+                           "model_evidence", "redistribution"}) {
     report_.texts[name] = "none";
   }
   record({}, 0, {}, {});

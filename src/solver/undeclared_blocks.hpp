@@ -8,7 +8,8 @@ namespace caprock {
 
 struct FoundBlocks {
   int size = 1;  // 1 if the rows form no blocks
-  // The labels that the host could have given. Trailing rows that fit no block, as a well's, have none.
+  // The labels that the host could have given. Trailing rows that fit no block, as a well's, have
+  // none.
   Field<Gid> cell, kind;
 };
 

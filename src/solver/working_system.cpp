@@ -37,7 +37,8 @@ void WorkingSystem::update(const Options& options, FunctionRef<void()> release) 
   } else if (now.values == followed_.values) {
     return;
   } else {
-    for (auto& [name, field] : labelled_.reals) field.values = host_.topology().reals.at(name).values.copy();
+    for (auto& [name, field] : labelled_.reals)
+      field.values = host_.topology().reals.at(name).values.copy();
     if (plan_) plan_->update(a, host_topology());
   }
   a.comm().checkpoint();
@@ -54,11 +55,15 @@ void WorkingSystem::look_for_blocks(const Options& options) {
   for (const char* name : {"cell", "kind", "ijk", "coarse_block"}) {
     if (given.find_labels(name) != nullptr) return;
   }
-  if (a.block_size() > 1 || !options.is("preconditioner", "auto") || options.is("find_blocks", "no")) return;
+  if (a.block_size() > 1 || !options.is("preconditioner", "auto") ||
+      options.is("find_blocks", "no"))
+    return;
   FoundBlocks found = find_blocks(a);
   if (found.size == 1) return;
-  for (const auto& [name, field] : given.labels) labelled_.labels[name] = {field.width, field.values.copy()};
-  for (const auto& [name, field] : given.reals) labelled_.reals[name] = {field.width, field.values.copy()};
+  for (const auto& [name, field] : given.labels)
+    labelled_.labels[name] = {field.width, field.values.copy()};
+  for (const auto& [name, field] : given.reals)
+    labelled_.reals[name] = {field.width, field.values.copy()};
   labelled_.labels["cell"] = std::move(found.cell);
   labelled_.labels["kind"] = std::move(found.kind);
   found_block_size_ = found.size;

@@ -45,7 +45,9 @@ class WorkingSystem {
 
  private:
   void look_for_blocks(const Options& options);
-  const Topology& host_topology() const { return found_block_size_ > 1 ? labelled_ : host_.topology(); }
+  const Topology& host_topology() const {
+    return found_block_size_ > 1 ? labelled_ : host_.topology();
+  }
 
   const HostSystem& host_;
   HostSystem::Versions followed_{-1, -1, -1};
