@@ -1,5 +1,7 @@
 #include "base/option_table.hpp"
 
+#include <unordered_map>
+
 namespace caprock {
 
 const std::vector<OptionSpec>& option_table() {
@@ -30,10 +32,13 @@ const std::vector<OptionSpec>& option_table() {
 }
 
 const OptionSpec* find_option(std::string_view name) {
-  for (const OptionSpec& spec : option_table()) {
-    if (name == spec.name) return &spec;
-  }
-  return nullptr;
+  static const auto& by_name = *[] {
+    auto* all = new std::unordered_map<std::string_view, const OptionSpec*>;
+    for (const OptionSpec& spec : option_table()) all->emplace(spec.name, &spec);
+    return all;
+  }();
+  const auto found = by_name.find(name);
+  return found == by_name.end() ? nullptr : found->second;
 }
 
 }  // namespace caprock

@@ -40,18 +40,21 @@ int guess_pressure_kind(const Matrix& a, const Kinds& kinds) {
   const int b = a.block_size();
   std::vector<double> score(kinds.labels.size(), 0.0);
   std::vector<Derivatives> row;
-  for_sampled_rows(a.row_layout(), [&](Index i) {
-    for (int equation = 0; equation < b; ++equation) {
-      row.assign(score.size(), {});
-      for (Size k = a.start()[i]; k < Size(a.start()[i + 1]); ++k) {
-        for (int c = 0; c < b; ++c) {
-          const int kind = kinds.of(a.column()[k], c, b);
-          if (kind >= 0) row[kind].add(a.value()[(k * b + equation) * b + c]);
+  for_sampled_rows(
+      a.row_layout(),
+      [&](Index i) {
+        for (int equation = 0; equation < b; ++equation) {
+          row.assign(score.size(), {});
+          for (Size k = a.start()[i]; k < Size(a.start()[i + 1]); ++k) {
+            for (int c = 0; c < b; ++c) {
+              const int kind = kinds.of(a.column()[k], c, b);
+              if (kind >= 0) row[kind].add(a.value()[(k * b + equation) * b + c]);
+            }
+          }
+          for (Size kind = 0; kind < row.size(); ++kind) score[kind] += row[kind].pressure_score();
         }
-      }
-      for (Size kind = 0; kind < row.size(); ++kind) score[kind] += row[kind].pressure_score();
-    }
-  });
+      },
+      300);
   a.comm().reduce(score.data(), static_cast<int>(score.size()), Comm::Op::sum);
   return static_cast<int>(std::max_element(score.begin(), score.end()) - score.begin());
 }

@@ -9,6 +9,7 @@
 #include <BelosOperatorTraits.hpp>
 #include <BelosTypes.hpp>
 #include <Teuchos_SerialDenseMatrix.hpp>
+#include <optional>
 
 #include "linalg/fused_vector_ops.hpp"
 #include "linalg/operator.hpp"
@@ -114,9 +115,10 @@ class MultiVecTraits<double, caprock::Columns> {
  public:
   static Teuchos::RCP<MV> Clone(const MV& mv, int count) {
     auto clone = Teuchos::rcp(new MV{mv.pool, {}});
-    for (int k = 0; k < count; ++k) {
-      clone->columns.push_back(std::make_shared<caprock::Column>(*mv.pool));
-    }
+    // One allocation for all: a small solve would spend much of its time on them.
+    const auto all = std::make_shared<std::vector<std::optional<caprock::Column>>>(count);
+    clone->columns.reserve(count);
+    for (auto& column : *all) clone->columns.emplace_back(all, &column.emplace(*mv.pool));
     return clone;
   }
   static Teuchos::RCP<MV> CloneCopy(const MV& mv) {

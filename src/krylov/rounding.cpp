@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "linalg/dense.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -40,11 +41,37 @@ PerKind largest_of_each_kind(const Matrix& a, const double* x, const Array<short
   for (Index i = 0; kinds != nullptr && i < a.rows(); ++i) {
     largest[(*kinds)[i]] = std::max(largest[(*kinds)[i]], std::abs(x[i]));
   }
-  for (Size i = 0; b > 1 && i < Size(a.rows()); ++i) {
-    for (int c = 0; c < b; ++c) largest[c] = std::max(largest[c], std::abs(x[i * b + c]));
+  if (b > 1) {
+    with_block_size(b, [&, rows = Size(a.rows())](auto size) {
+      for (Size i = 0; i < rows; ++i) {
+        for (int c = 0; c < size; ++c) largest[c] = std::max(largest[c], std::abs(x[i * size + c]));
+      }
+    });
   }
   a.comm().reduce(largest.data(), kinds != nullptr ? kLargestBlock : b, Comm::Op::max);
   return largest;
+}
+
+// sizes(k) points to the X of each column of entry k.
+template <class BlockSize, class Sizes>
+double worst_equation(const Matrix& a, BlockSize b, Range range, const double* r, double limit,
+                      const Sizes& sizes) {
+  const Index* start = a.start();
+  const double* value = a.value();
+  const double inverse_limit = 1 / limit;
+  double worst = 0;
+  for (Size i = range.begin; i < Size(range.end); ++i) {
+    for (int e = 0; e < b; ++e) {
+      const double enough = std::abs(r[i * b + e]) * inverse_limit;
+      double terms = 0;
+      // Nearly always the first entry already clears the equation.
+      for (Size k = start[i], end = start[i + 1]; k < end && terms < enough; ++k) {
+        for (int c = 0; c < b; ++c) terms += std::abs(value[(k * b + e) * b + c]) * sizes(k)[c];
+      }
+      if (terms < enough && terms > 0) worst = std::max(worst, limit * enough / terms);
+    }
+  }
+  return worst;
 }
 
 }  // namespace
@@ -67,24 +94,15 @@ void precise_residual(const Matrix& a, const double* b, const double* x, double*
 
 double least_relative_error(const Matrix& a, const double* x, const double* r, double limit,
                             const Array<short>* kinds) {
-  const Size b = a.block_size();
   const PerKind size = largest_of_each_kind(a, x, kinds);
-  const auto worst_of = [&, start = a.start(), value = a.value()](Range range) {
-    double worst = 0;
-    for (Size i = range.begin; i < Size(range.end); ++i) {
-      for (Size e = 0; e < b; ++e) {
-        const double residual = std::abs(r[i * b + e]);
-        double terms = 0;
-        // Nearly always the first entry already clears the equation.
-        for (Size k = start[i], end = start[i + 1]; k < end && limit * terms < residual; ++k) {
-          const Size first = kinds != nullptr ? (*kinds)[a.column()[k]] : 0;
-          for (Size c = 0; c < b; ++c)
-            terms += std::abs(value[(k * b + e) * b + c]) * size[first + c];
-        }
-        if (terms > 0 && limit * terms < residual) worst = std::max(worst, residual / terms);
-      }
+  const auto worst_of = [&](Range range) {
+    if (kinds != nullptr) {
+      const auto sizes = [&](Size k) { return &size[(*kinds)[a.column()[k]]]; };
+      return worst_equation(a, std::integral_constant<int, 1>(), range, r, limit, sizes);
     }
-    return worst;
+    return with_block_size(a.block_size(), [&](auto b) {
+      return worst_equation(a, b, range, r, limit, [&](Size /*entry*/) { return size.data(); });
+    });
   };
   return a.comm().max(
       parallel_reduce(a.rows(), worst_of, [](double p, double q) { return std::max(p, q); }));

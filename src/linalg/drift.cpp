@@ -36,8 +36,10 @@ Array<double> MatrixDrift::sample(const Matrix& a) const {
   constexpr double kGoldenRatio = 0.6180339887498949;
   const auto append = measure_ == Of::diagonal ? append_diagonal_block : append_coupling_shares;
   Array<double> values;
+  values.reserve(std::max<Size>(marked_.size(), sampled_rows(a)));
   for (Index n = 0; n < sampled_rows(a); ++n) {
-    append(a, static_cast<Index>(std::fmod(n * kGoldenRatio, 1.0) * a.rows()), values);
+    const double turns = n * kGoldenRatio;
+    append(a, static_cast<Index>((turns - static_cast<Index>(turns)) * a.rows()), values);
   }
   return values;
 }

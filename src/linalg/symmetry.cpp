@@ -21,8 +21,8 @@ bool mirrors(const double* block, const double* image, int b) {
 
 // The entries on and below the diagonal that are not zero, less those above; or NaN at the first
 // one below that differs from its image.
-double unmatched_entries(const Matrix& a, Range range) {
-  const int b = a.block_size();
+template <class BlockSize>
+double unmatched_entries(const Matrix& a, BlockSize b, Range range) {
   const Size area = Size(b) * b;
   const Index rows = a.rows();
   const Index* start = a.start();
@@ -52,9 +52,11 @@ double unmatched_entries(const Matrix& a, Range range) {
 }  // namespace
 
 bool is_symmetric(const Matrix& a) {
-  if (a.comm().any(parallel_sum(a.rows(), [&](Range r) { return unmatched_entries(a, r); }) != 0)) {
-    return false;
-  }
+  const auto unmatched = [&](Range range) {
+    return a.block_size() == 1 ? unmatched_entries(a, std::integral_constant<int, 1>(), range)
+                               : unmatched_entries(a, a.block_size(), range);
+  };
+  if (a.comm().any(parallel_sum(a.rows(), unmatched) != 0)) return false;
   const Size area = Size(a.block_size()) * a.block_size();
   const GlobalCsr ghosts = fetch_rows(a, a.halo());
   // The ghosts' entries in this rank's columns, by column and then by ghost, as the rows have them.

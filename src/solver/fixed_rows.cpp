@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/assert.hpp"
+#include "linalg/dense.hpp"
 
 namespace caprock {
 namespace {
@@ -21,6 +22,25 @@ Size only_entry(const Matrix& a, Index i, Size e) {
     }
   }
   return found;
+}
+
+// Those that the first entry does not clear, by coupling every equation to a neighbour.
+Array<Index> doubtful_rows(const Matrix& a) {
+  Array<Index> rows;
+  with_block_size(a.block_size(),
+                  [&, start = a.start(), column = a.column(), value = a.value()](auto b) {
+                    for (Index i = 0, count = a.rows(); i < count; ++i) {
+                      const Size k = start[i];
+                      bool cleared = start[i + 1] > start[i] && column[k] != i;
+                      for (int e = 0; cleared && e < b; ++e) {
+                        const double* equation = value + (k * b + e) * b;
+                        cleared = equation[0] != 0;
+                        for (int c = 1; c < b; ++c) cleared = cleared || equation[c] != 0;
+                      }
+                      if (!cleared) rows.push_back(i);
+                    }
+                  });
+  return rows;
 }
 
 // A phase that cannot move yet leaves a balance with only its storage term. That is no constraint:
@@ -42,7 +62,7 @@ bool is_immobile_phase(const Matrix& a, Size pivot) {
 Array<FixedRows::Entry> FixedRows::single_entries(const Matrix& a) {
   const int b = a.block_size();
   Array<Entry> found;
-  for (Index i = 0, rows = a.rows(); i < rows; ++i) {
+  for (const Index i : doubtful_rows(a)) {
     std::uint32_t taken = 0;  // a second equation for the same unknown stays in the system
     for (int e = 0; e < b; ++e) {
       const Size place = only_entry(a, i, e);

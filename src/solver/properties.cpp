@@ -4,7 +4,6 @@
 #include <tuple>
 
 #include "linalg/row_samples.hpp"
-#include "linalg/symmetry.hpp"
 
 namespace caprock {
 namespace {
@@ -153,17 +152,18 @@ void measure_scalar_rows(const Matrix& a, bool symmetric, bool transposed, Prope
 
 }  // namespace
 
-Properties measure_properties(const Matrix& a, const WorkingSystem& system, bool transposed) {
+Properties measure_properties(const ReducedSystem& reduced, const WorkingSystem& system) {
+  const Matrix& a = reduced.regular_matrix();
   const Topology& topology = system.topology();
   Properties found;
   found.undeclared = system.found_block_size() > 1;
-  found.symmetric = is_symmetric(a);
+  found.symmetric = reduced.symmetric();
   found.cells = a.block_size() > 1 || topology.find_labels("cell") != nullptr ||
                 topology.find_labels("kind") != nullptr;
   if (found.cells) {
     measure_mechanics(a, topology, found);
   } else {
-    measure_scalar_rows(a, found.symmetric, transposed, found);
+    measure_scalar_rows(a, found.symmetric, reduced.transposed(), found);
   }
   return found;
 }

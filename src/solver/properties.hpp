@@ -2,7 +2,7 @@
 // next to nothing, and none of it depends on units.
 #pragma once
 
-#include "solver/working_system.hpp"
+#include "solver/reduced_system.hpp"
 
 namespace caprock {
 
@@ -25,7 +25,7 @@ struct Properties {
   double central_peclet = 0;
 };
 
-// `a` stands for the matrix of `system`, or for its transpose. Collective.
-Properties measure_properties(const Matrix& a, const WorkingSystem& system, bool transposed);
+// Of the regular matrix of `reduced`, which belongs to `system`. Collective.
+Properties measure_properties(const ReducedSystem& reduced, const WorkingSystem& system);
 
 }  // namespace caprock

@@ -1,5 +1,6 @@
 #include "solver/reduced_system.hpp"
 
+#include "linalg/symmetry.hpp"
 #include "solver/seal_test.hpp"
 
 namespace caprock {
@@ -53,16 +54,18 @@ bool ReducedSystem::update_fixed_rows() {
 
 bool ReducedSystem::update_compartments(double tolerance) {
   const Matrix& a = matrix();
-  if (!symmetric_pattern_) symmetric_pattern_ = has_symmetric_pattern(a);
+  symmetric_ = is_symmetric(a);
+  if (!symmetric_ && !symmetric_pattern_) symmetric_pattern_ = has_symmetric_pattern(a);
   const Gid before = compartments_ ? compartments_->count() : 0;
   compartments_.reset();
-  if (!*symmetric_pattern_ || !proves_open(a, tolerance)) {
+  if (!(symmetric_ || *symmetric_pattern_) || !proves_open(a, tolerance)) {
     compartments_ = Compartments::find(a, tolerance);
   }
   provide(grounded_, compartments_.has_value(), a);
   if (!grounded_) return before > 0;
   std::copy_n(a.value(), a.value_count(), grounded_->value());
   compartments_->ground(*grounded_);
+  if (a.block_size() > 1) symmetric_ = is_symmetric(*grounded_);
   return compartments_->count() != before;
 }
 

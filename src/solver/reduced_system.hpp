@@ -38,6 +38,7 @@ class ReducedSystem {
   const Compartments* compartments() const { return compartments_ ? &*compartments_ : nullptr; }
   // What the preconditioner is built on: matrix(), with one cell of each compartment grounded.
   const Matrix& regular_matrix() const { return grounded_ ? *grounded_ : matrix(); }
+  bool symmetric() const { return symmetric_; }  // regular_matrix() is
   // Null, or for each local column of scalar rows with a "kind", a number below kLargestBlock.
   const Array<short>* kinds() const { return kinds_ ? &*kinds_ : nullptr; }
 
@@ -50,6 +51,7 @@ class ReducedSystem {
   Form form_;
   FixedRows fixed_rows_;
   double placeholder_ = 0;
+  bool symmetric_ = false;
   std::optional<bool> symmetric_pattern_;
   std::optional<Array<short>> kinds_;
   std::optional<Compartments> compartments_;

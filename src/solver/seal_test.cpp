@@ -81,6 +81,8 @@ bool proves_open(const Matrix& a, double tolerance) {
   constexpr int kMostSweeps = 8;  // beyond these, the full search is the quicker
   const Index* start = a.start();
   const Index* column = a.column();
+  const double* value = a.value();
+  const Size area = Size(a.block_size()) * a.block_size();
   Array<char> open(a.local_columns(), 0);
   const auto touches_open = [&](Index i) {
     for (Index k = start[i]; k < start[i + 1]; ++k) {
@@ -90,7 +92,10 @@ bool proves_open(const Matrix& a, double tolerance) {
   };
   Array<Index> doubtful;
   for (Index i = 0, rows = a.rows(); i < rows; ++i) {
-    open[i] = touches_open(i) || (row_leaks(a, i, tolerance) && column_leaks(a, i, tolerance));
+    const Size first = start[i];
+    const bool follows = start[i + 1] > start[i] && open[column[first]] && value[first * area] != 0;
+    open[i] =
+        follows || touches_open(i) || (row_leaks(a, i, tolerance) && column_leaks(a, i, tolerance));
     if (!open[i]) doubtful.push_back(i);
   }
   Gid left = a.comm().sum(static_cast<Gid>(doubtful.size()));

@@ -28,8 +28,8 @@ struct RoundedSum {
 // Whether each stored entry has its mirror image stored. Collective.
 bool has_symmetric_pattern(const Matrix& a);
 
-// True if no compartment can be sealed; false if some may be. The pattern must be symmetric.
-// Collective.
+// True if no compartment can be sealed; false if some may be. The pattern must be symmetric, or the
+// values. Collective.
 bool proves_open(const Matrix& a, double tolerance);
 
 }  // namespace caprock

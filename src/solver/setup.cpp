@@ -2,7 +2,6 @@
 
 #include "base/assert.hpp"
 #include "cpr/cpr.hpp"
-#include "linalg/symmetry.hpp"
 #include "solver/rescaling.hpp"
 #include "solver/upwinding.hpp"
 
@@ -113,7 +112,7 @@ Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
     }
   }
   // A method built for a symmetric matrix may store only half of it.
-  const bool lost_symmetry = reuse != Reuse::rebuilt && symmetric_ && !is_symmetric(a);
+  const bool lost_symmetry = reuse != Reuse::rebuilt && symmetric_ && !system_.symmetric();
   return lost_symmetry ? Reuse::rebuilt : reuse;
 }
 
@@ -209,10 +208,9 @@ void Setup::build_link() {
   snapshot_.reset();
   description_ = {};
   const Matrix& a = system_.regular_matrix();
-  if (chain_.at_first())
-    chain_.choose(measure_properties(a, context_.system, system_.transposed()));
+  if (chain_.at_first()) chain_.choose(measure_properties(system_, context_.system));
   const Properties& matrix = chain_.properties();
-  symmetric_ = chain_.at_first() ? matrix.symmetric : is_symmetric(a);
+  symmetric_ = system_.symmetric();
   const std::string name = method_name();
   // CPR groups labelled rows by itself.
   if (matrix.cells && a.block_size() == 1 && name == chain_.choice().method && name != "cpr") {
