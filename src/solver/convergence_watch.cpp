@@ -59,12 +59,12 @@ Alarm ConvergenceWatch::check(bool is_alternative) {
     return Alarm::stale;
   }
   const Gid on_this_decade = driver_.iterations() - last_decade_.iterations;
-  if (on_this_decade >= kUnlikeMultigrid && setup_.discover_scaling()) return Alarm::scaled;
+  if (on_this_decade >= kUnlikeMultigrid && setup_.diagnose()) return Alarm::diagnosed;
   // Multigrid that suits a matrix is quickest at the start. If it has got nowhere by now, it won't.
   constexpr double kHopelessAfter = 6;
   const bool hopeless = !setup_.suits_cg() && setup_.chain().has_other_multigrid() &&
                         so_far().applications >= kHopelessAfter && so_far().decades < 0.2;
-  if (is_alternative && hopeless) return setup_.discover_scaling() ? Alarm::scaled : Alarm::slow;
+  if (is_alternative && hopeless) return setup_.diagnose() ? Alarm::diagnosed : Alarm::slow;
   // A method may not use up the iterations that its successors need.
   const Gid crawling = std::clamp<Gid>(rule_.max_iterations / 4, 25, 50);
   return is_alternative && on_this_decade >= crawling ? Alarm::slow : Alarm::none;

@@ -108,6 +108,12 @@ void measure_mechanics(const Matrix& a, const Topology& topology, Properties& fo
   found.coordinates = centroid != nullptr && centroid->width == found.displacements;
 }
 
+// The sums are over the diagonal entry.
+bool is_unbalanced(double row_sum, double column_sum, bool transposed) {
+  if (transposed) std::swap(row_sum, column_sum);
+  return row_sum < -0.1 && column_sum > -1e-3;
+}
+
 void measure_scalar_rows(const Matrix& a, bool symmetric, bool transposed, Properties& found) {
   enum { kRows, kZeroDiagonals, kUnbalanced, kCentral, kInversePeclet, kTallies };
   double tallies[kTallies] = {};
@@ -135,8 +141,7 @@ void measure_scalar_rows(const Matrix& a, bool symmetric, bool transposed, Prope
                 std::min(inverse_peclet, std::max(0.0, (-back - there) / (there - back) / 2));
           }
         }
-        if (transposed) std::swap(row_sum, column_sum);
-        tallies[kUnbalanced] += row_sum < -0.1 && column_sum > -1e-3;
+        tallies[kUnbalanced] += is_unbalanced(row_sum, column_sum, transposed);
         tallies[kCentral] += inverse_peclet < 1;
         tallies[kInversePeclet] += inverse_peclet < 1 ? inverse_peclet : 0;
       },
@@ -166,6 +171,24 @@ Properties measure_properties(const ReducedSystem& reduced, const WorkingSystem&
     measure_scalar_rows(a, found.symmetric, reduced.transposed(), found);
   }
   return found;
+}
+
+bool has_unbalanced_rows(const Matrix& a, bool transposed) {
+  Array<double> row_sums(a.rows(), 0.0);
+  Array<double> column_sums(a.local_columns(), 0.0);
+  for (Index i = 0; i < a.rows(); ++i) {
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      row_sums[i] += a.value()[k];
+      column_sums[a.column()[k]] += a.value()[k];
+    }
+  }
+  a.halo().add_back(column_sums.data() + a.rows(), column_sums.data());
+  const Array<double> d = diagonal(a);
+  bool found = false;
+  for (Index i = 0; i < a.rows() && !found; ++i) {
+    found = d[i] != 0 && is_unbalanced(row_sums[i] / d[i], column_sums[i] / d[i], transposed);
+  }
+  return a.comm().any(found);
 }
 
 }  // namespace caprock

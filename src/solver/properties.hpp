@@ -28,4 +28,7 @@ struct Properties {
 // Of the regular matrix of `reduced`, which belongs to `system`. Collective.
 Properties measure_properties(const ReducedSystem& reduced, const WorkingSystem& system);
 
+// Whether any row at all of a scalar matrix shows only_columns_balance. Collective.
+bool has_unbalanced_rows(const Matrix& a, bool transposed);
+
 }  // namespace caprock

@@ -19,9 +19,9 @@ namespace caprock {
 // Why an iteration was interrupted.
 enum class Alarm {
   none,
-  stale,   // a new setup would pay
-  scaled,  // multigrid is slow, and a scaling of the rows or columns is why
-  slow,    // the method crawls, and there is something else to try
+  stale,      // a new setup would pay
+  diagnosed,  // multigrid is slow, and Setup::diagnose has found out why
+  slow,       // the method crawls, and there is something else to try
 };
 
 struct Symptoms {
@@ -38,7 +38,7 @@ struct Symptoms {
 enum class Step {
   finish,
   tighten,        // go on with a lower target, ignoring the rounding of the large equations
-  undo_scaling,   // rebuild on the rescaled matrix
+  treat_cause,    // rebuild, with the remedy for what was diagnosed
   restart_chain,  // back to the first choice
   rebuild,
   solve_grounded,  // which shows whether a singular system has a solution
@@ -51,7 +51,7 @@ constexpr Step next_step(const Symptoms& now) {
     return now.hidden_equations ? Step::tighten : Step::finish;
   }
   if (now.stop == Stop::cancelled || now.stop == Stop::limit) return Step::finish;
-  if (now.alarm == Alarm::scaled) return Step::undo_scaling;
+  if (now.alarm == Alarm::diagnosed) return Step::treat_cause;
   if (now.inherited_fallback && now.alarm != Alarm::stale) return Step::restart_chain;
   if (now.inherited_setup) return Step::rebuild;
   if (now.consistency_unknown) return Step::solve_grounded;

@@ -53,7 +53,7 @@ void Setup::take_snapshot() {
 std::optional<Reuse> Setup::choose_reuse(Use use, bool new_values) {
   using Change = ReducedSystem::Change;
   const Change change = new_values ? system_.update(context_.options) : Change::values;
-  if (new_values) fit_for_application_ = scaling_searched_ = false;
+  if (new_values) fit_for_application_ = diagnosed_ = false;
   bool other_method = !method_ || change == Change::matrix;
   if (!chain_.moved()) retry_interval_ = updates_until_retry_ = 0;
   if (chain_.moved() && !may_inherit_chain(new_values)) {
@@ -103,10 +103,8 @@ Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
   } else if (options.is("reuse", "refresh")) {
     reuse = Reuse::refreshed;
   } else if (options.is("reuse", "auto") && !other_structure && !fell_short_) {
-    if (trial_.in_use()) {
-      reuse = Reuse::refreshed;
-    } else if (use == Use::iteration) {
-      reuse = policy_.choose(a);
+    if (use == Use::iteration) {
+      reuse = trial_.in_use() ? Reuse::refreshed : policy_.choose(a);
     } else if (snapshot_ && !snapshot_->differs_from(a)) {
       reuse = Reuse::refreshed;
     }
@@ -149,12 +147,17 @@ void Setup::try_ilu(const double* r) {
                                          : "a trial of ilu alone took more work");
 }
 
-bool Setup::discover_scaling() {
-  if (std::exchange(scaling_searched_, true) || undo_scaling_) return false;
+bool Setup::diagnose() {
+  if (std::exchange(diagnosed_, true) || undo_scaling_) return false;
   if (symmetric_ || method_name() != "amg" || chain_.properties().cells) return false;
-  bool needed = false;
-  system_.matrix().comm().together([&] { needed = needs_rescaling(system_.matrix()); });
-  return undo_scaling_ = needed;
+  const Matrix& a = system_.matrix();
+  bool found = false;
+  if (!chain_.choice().sturdy && chain_.at_first()) {
+    a.comm().together([&] { found = has_unbalanced_rows(a, system_.transposed()); });
+    if (found) return unsaturated_ = true;
+  }
+  a.comm().together([&] { found = needs_rescaling(a); });
+  return undo_scaling_ = found;
 }
 
 bool Setup::try_refresh(Reuse depth) {
@@ -208,7 +211,11 @@ void Setup::build_link() {
   snapshot_.reset();
   description_ = {};
   const Matrix& a = system_.regular_matrix();
-  if (chain_.at_first()) chain_.choose(measure_properties(system_, context_.system));
+  if (chain_.at_first()) {
+    Properties measured = measure_properties(system_, context_.system);
+    measured.only_columns_balance |= unsaturated_ && !measured.symmetric;
+    chain_.choose(measured);
+  }
   const Properties& matrix = chain_.properties();
   symmetric_ = system_.symmetric();
   const std::string name = method_name();

@@ -50,9 +50,10 @@ class Setup final : Operator {
   void restart_chain();
   // Builds the chain's next method; false if there is none.
   bool fall_back(const Failure& failure);
-  // Looks, once for these values, for a scaling of the rows or columns that multigrid needs undone.
-  // If it finds one, rebuild() must follow, and all later setups undo it.
-  bool discover_scaling();
+  // Looks through all rows, once for these values, for what slows multigrid and a sample cannot
+  // show: a few unsaturated cells, or a scaling of the rows or columns. If it finds either,
+  // rebuild() must follow, and all later setups allow for it.
+  bool diagnose();
 
   const SetupContext& context() const { return context_; }
   const ReducedSystem& system() const { return system_; }
@@ -89,6 +90,7 @@ class Setup final : Operator {
   IluTrial trial_;
   double unobserved_work_ = 0;  // of the setups since the last iteration
   bool undo_scaling_ = false;
+  bool unsaturated_ = false;
   int updates_until_retry_ = 0;  // of the first choice, which keeps failing
   int retry_interval_ = 0;
 
@@ -103,7 +105,7 @@ class Setup final : Operator {
   Gid values_ = -1;
   Reuse last_ = Reuse::rebuilt;
   bool fit_for_application_ = false;
-  bool scaling_searched_ = false;
+  bool diagnosed_ = false;
   FallbackChain chain_;
   std::string chain_options_;  // under which the chain moved
   bool fell_short_ = false;

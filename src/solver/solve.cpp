@@ -200,7 +200,7 @@ class Solve {
       case Step::rebuild:
         log_.write(1, text("the setup is stale after ", driver_.iterations(), " iterations"));
         [[fallthrough]];
-      case Step::undo_scaling:
+      case Step::treat_cause:
         setup_.rebuild();
         return true;
       case Step::solve_grounded:

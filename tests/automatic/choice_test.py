@@ -142,6 +142,20 @@ class Kinds(unittest.TestCase):
         self.assertEqual(host.says("model"), "diffusion")
         self.assertLessEqual(host.solver.get_numbers("method_changes")[0], 8)
 
+    def test_a_few_unsaturated_cells_are_found_once_multigrid_is_slow(self):
+        # A perched lens: the slope of its conductance sends water on, as advection would.
+        grid = kinds.Grid(4 * SIZE, shape=(0, 1, 1), size=(1.0, 1000.0, 1000.0))
+        k = np.exp(grid.noise())
+        lens = (abs(grid.place[grid.low, 1:] - 0.5).max(axis=1) < 0.06) & (grid.axis == 2)
+        matrix = grid.diffusion(grid.faces(k)) + grid.side(2, k) + grid.upwind(30.0 * lens)
+        model = kinds.Model(matrix, grid.solution())
+        host = Host(model)
+        host.solver.setup()
+        self.assertEqual(host.says("model"), "diffusion")
+        self.assertLess(host.error(model), 1e-3)
+        self.assertEqual(host.says("model", "fallback"), "unsaturated none")
+        self.assertLessEqual(host.solver.iterations, 40)
+
     def test_the_log_says_what_was_seen(self):
         lines = []
         host = Host(undeclared(kinds.thermal(SIZE)), verbosity=1)

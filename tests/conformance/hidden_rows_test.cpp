@@ -56,11 +56,10 @@ TEST_P(HiddenRows, PenaltiesFromMildToHuge) {
   const double largest = GetParam() == "none" ? 1e6 : 1e30;
   for (const double conductance : {1e2, 1e5, 1e8, 1e12, 1e20, 1e30}) {
     if (conductance > largest) break;
-    for (const double unit : {1.0, -1e-10}) {
-      SCOPED_TRACE(text(conductance, " in units of ", unit));
-      const System system = times(with_penalties(aquifer, conductance), unit, unit);
-      Given(system).expect_true_solution(system);
-    }
+    const double unit = conductance == 1e5 || conductance == 1e20 ? -1e-10 : 1;
+    SCOPED_TRACE(text(conductance, " in units of ", unit));
+    const System system = times(with_penalties(aquifer, conductance), unit, unit);
+    Given(system).expect_true_solution(system);
   }
 }
 

@@ -8,12 +8,12 @@ namespace {
 
 using caprock::text;
 
-constexpr const char* kMethods[] = {"msrsb", "msfv"};
+constexpr const char* kAdaptingMethods[] = {"msrsb", "msfv"};
 
 TEST(LargeBlocks, AreSplitForTheIterationAndReadBackWhole) {
   const Triple grid{20, 30, 5};
   const Labels boxes = box_labels(grid, {10, 10, 5});
-  for (const char* method : kMethods) {
+  for (const char* method : kAdaptingMethods) {
     SCOPED_TRACE(method);
     System system = end_to_end(random_rock(grid[0], grid[1], grid[2], 6));
     const std::string options = text("reuse=refresh preconditioner=", method);

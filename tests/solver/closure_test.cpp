@@ -82,9 +82,9 @@ TEST_P(Closure, TheRulesJoinTheirTestsAsTheySay) {
     for (const double reduction : {0.1, 1e-12}) {
       const std::string reduced = text(" reduction_tolerance=", reduction);
       const int by_reduction = iterations_under(reduced);
-      EXPECT_EQ(iterations_under(both + "or" + reduced),
+      EXPECT_EQ(iterations_under(text(both, "or", reduced)),
                 std::min({by_change, by_residual, by_reduction}));
-      EXPECT_EQ(iterations_under(both + "unless_reduced" + reduced),
+      EXPECT_EQ(iterations_under(text(both, "unless_reduced", reduced)),
                 std::min(std::max(by_change, by_residual), by_reduction));
     }
   }

@@ -167,13 +167,16 @@ TEST(StaleSetups, AreDroppedWhenWellsShutUnderASinglePass) {
 }
 
 TEST(StaleSetups, LeaveSinglePrecisionWhenTheRangeOutgrowsIt) {
+  const System system = with_penalties(aquifer(), 1e60);
+  // The same heads, from a solve in which nothing is out of range.
+  const System held = with_identity_rows(aquifer());
+  const Vector expected = Host(held, "preconditioner=direct").solve(held.rhs);
   for (const char* reuse : {"reuse=auto", "reuse=refresh"}) {
     Host host(good(), reuse);
     host.solve(good().rhs);
     ASSERT_EQ(word(host, "precision"), "single");
-    const System system = with_penalties(aquifer(), 1e60);
     host.update(system);
-    EXPECT_LT(head_error(host.solve(system.rhs), true_solution(system)), 1e-5);
+    EXPECT_LT(head_error(host.solve(system.rhs), expected), 1e-5);
     EXPECT_EQ(word(host, "precision") + " " + word(host, "fallback"), "double none");
   }
 }
