@@ -136,8 +136,16 @@ void describe_choice(const Arguments& arguments, const io::System& system, Descr
   out.record.insert(out.record.end(), {{"model", model}, {"preconditioner", method}});
   out.say("model", text(model, ", since ", client.word("model_evidence")));
   out.say("method", method);
-  describe_pressure(client, system.block_size == 1 && system.labels.count("kind") > 0, block_size,
-                    out);
+  const bool labelled = system.block_size == 1 && system.labels.count("kind") > 0;
+  if (method == "cpr" || (system.block_size == 1 && !labelled)) {
+    return describe_pressure(client, labelled, block_size, out);
+  }
+  // For a user who would name CPR all the same.
+  const Client cpr(Ranks::alone(), arguments, system,
+                   "preconditioner=cpr pressure.preconditioner=jacobi cpr_full_stage=jacobi "
+                   "verbosity=0 dump=never");
+  cpr.load(system);
+  if (caprock_setup(cpr.solver()) == CAPROCK_OK) describe_pressure(cpr, labelled, block_size, out);
 }
 
 void describe_dump(const io::System& system, Description& out) {

@@ -37,8 +37,7 @@ void WorkingSystem::update(const Options& options, FunctionRef<void()> release) 
   } else if (now.values == followed_.values) {
     return;
   } else {
-    for (auto& [name, field] : labelled_.reals)
-      field.values = host_.topology().reals.at(name).values.copy();
+    if (found_block_size_ > 1) copy_real_fields();
     if (plan_) plan_->update(a, host_topology());
   }
   a.comm().checkpoint();
@@ -56,17 +55,24 @@ void WorkingSystem::look_for_blocks(const Options& options) {
     if (given.find_labels(name) != nullptr) return;
   }
   if (a.block_size() > 1 || !options.is("preconditioner", "auto") ||
-      options.is("find_blocks", "no"))
+      options.is("find_blocks", "no") || calls_host(options)) {
     return;
+  }
   FoundBlocks found = find_blocks(a);
   if (found.size == 1) return;
-  for (const auto& [name, field] : given.labels)
+  for (const auto& [name, field] : given.labels) {
     labelled_.labels[name] = {field.width, field.values.copy()};
-  for (const auto& [name, field] : given.reals)
-    labelled_.reals[name] = {field.width, field.values.copy()};
+  }
+  copy_real_fields();
   labelled_.labels["cell"] = std::move(found.cell);
   labelled_.labels["kind"] = std::move(found.kind);
   found_block_size_ = found.size;
+}
+
+void WorkingSystem::copy_real_fields() {
+  for (const auto& [name, field] : host_.topology().reals) {
+    labelled_.reals[name] = {field.width, field.values.copy()};
+  }
 }
 
 void WorkingSystem::update_transpose() {

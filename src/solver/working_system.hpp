@@ -45,6 +45,7 @@ class WorkingSystem {
 
  private:
   void look_for_blocks(const Options& options);
+  void copy_real_fields();
   const Topology& host_topology() const {
     return found_block_size_ > 1 ? labelled_ : host_.topology();
   }
