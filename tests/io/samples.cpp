@@ -50,7 +50,7 @@ std::string integers(const std::vector<int64_t>& values, int bytes) {
 
 std::string reals(const Vector& values) {
   std::vector<int64_t> bits(values.size());
-  std::memcpy(bits.data(), values.data(), 8 * values.size());
+  if (!values.empty()) std::memcpy(bits.data(), values.data(), 8 * values.size());
   return integers(bits, 8);
 }
 

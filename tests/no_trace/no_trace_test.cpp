@@ -313,10 +313,12 @@ TEST(Flat, OverTenThousandLivesAndUpdates) {
   const char* options = "coarsest_rows=8 tolerance=1e-3";
   expect_flat(rounds, "lives", [&](int) { iterations_to_solve(system, options, false, 1e-3); });
   Host host(system, options);
-  expect_flat(rounds, "updates", [&](int n) {
+  const auto step = [&](int n) {
     host.update(times(system, n % 3 == 0 ? 1 : 1.5));
     host.solve(system.rhs);
-  });
+  };
+  for (int n = 0; n < 60; ++n) step(n);  // until `auto` has settled on its method
+  expect_flat(rounds, "updates", step);
 }
 
 TEST(Flat, ForEveryMethod) {
