@@ -1,7 +1,6 @@
 #include "solver/properties.hpp"
 
 #include <cmath>
-#include <tuple>
 
 #include "linalg/row_samples.hpp"
 
@@ -13,30 +12,31 @@ constexpr int kMostKinds = 4;  // three displacements and a pore pressure
 // The scalar entries of a matrix whose rows form cells, be they blocks or labelled.
 class CellView {
  public:
-  CellView(const Matrix& a, const Topology& topology) : a_(a), b_(a.block_size()), kinds_(b_) {
-    if (b_ > 1) return;
-    cell_ = topology.find_labels("cell");
-    const Field<Gid>* kind = topology.find_labels("kind");
-    if (cell_ == nullptr || kind == nullptr) return;
-    kind_ = number_labels(a.comm(), kind->values, -1);
-    for (const short number : kind_) kinds_ = std::max(kinds_, number + 1);
-    kinds_ = a.comm().max(kinds_);
+  // `kinds` is that of ReducedSystem.
+  CellView(const Matrix& a, const Topology& topology, const Array<short>* kinds)
+      : a_(a), b_(a.block_size()), count_(b_), cell_(topology.find_labels("cell")), kinds_(kinds) {
+    if (cell_ == nullptr || kinds == nullptr) return;
+    for (Index u = 0; u < a.rows(); ++u) count_ = std::max(count_, kind(u) + 1);
+    count_ = a.comm().max(count_);
   }
 
-  int kinds() const { return kinds_; }
-  int kind(Index u) const { return b_ > 1 ? u % b_ : kind_[u]; }
+  int kinds() const { return count_; }
+  int kind(Index u) const {  // -1 for none
+    return b_ > 1 ? u % b_ : (*kinds_)[u] < kLargestBlock - 1 ? (*kinds_)[u] : -1;
+  }
+  bool owns(Index u) const { return u < a_.unknowns(); }
   bool same_cell(Index u, Index v) const {
-    return b_ > 1 ? u / b_ == v / b_ : *(*cell_)[u] == *(*cell_)[v];
+    return b_ > 1 ? u / b_ == v / b_ : owns(v) && *(*cell_)[u] == *(*cell_)[v];
   }
   double entry(Index u, Index v) const {
     const Index k = a_.find(u / b_, v / b_);
     return k < 0 ? 0 : a_.value()[(Size(k) * b_ + u % b_) * b_ + v % b_];
   }
-  // visit(v, a_uv) for the owned unknowns v.
+  // visit(v, a_uv) for each entry of the equation.
   template <class Visit>
   void for_row(Index u, const Visit& visit) const {
     for (Size k = a_.start()[u / b_]; k < Size(a_.start()[u / b_ + 1]); ++k) {
-      for (int c = 0; c < b_ && a_.column()[k] < a_.rows(); ++c) {
+      for (int c = 0; c < b_; ++c) {
         visit(a_.column()[k] * b_ + c, a_.value()[(k * b_ + u % b_) * b_ + c]);
       }
     }
@@ -45,16 +45,16 @@ class CellView {
  private:
   const Matrix& a_;
   int b_;
-  int kinds_;
-  const Field<Gid>* cell_ = nullptr;
-  Array<short> kind_;
+  int count_;
+  const Field<Gid>* cell_;
+  const Array<short>* kinds_;
 };
 
 // A solid couples each displacement to its neighbours' others by mixed derivatives, and to a pore
 // pressure by a gradient. Either has both signs in equal parts, where a flux has one. Of the two,
 // only the gradient gives a_uv a_vu the opposite sign to a_uu a_vv.
-void measure_mechanics(const Matrix& a, const Topology& topology, Properties& found) {
-  const CellView view(a, topology);
+void measure_mechanics(const Matrix& a, const Topology& topology, const CellView& view,
+                       Properties& found) {
   const int kinds = view.kinds();
   if (kinds < 2 || kinds > kMostKinds) return;
   // For each pair of kinds: the votes for both signs, and for a gradient.
@@ -71,13 +71,14 @@ void measure_mechanics(const Matrix& a, const Topology& topology, Properties& fo
       if (kind < 0 || view.same_cell(u, v)) return;
       sum[kind] += value;
       size[kind] += std::abs(value);
-      if (std::abs(value) > largest_size[kind])
-        std::tie(largest[kind], largest_size[kind]) = std::pair(v, std::abs(value));
+      if (!view.owns(v) || std::abs(value) <= largest_size[kind]) return;
+      largest[kind] = v;
+      largest_size[kind] = std::abs(value);
     });
     for (int kind = 0; kind < kinds; ++kind) {
       const bool both_signs = std::abs(sum[kind]) < 0.6 * size[kind];
       votes[0][own][kind] += both_signs ? 2 : -1;  // many nodes of a small body lie on its surface
-      if (kind == own || !both_signs) continue;
+      if (kind == own || !both_signs || largest_size[kind] == 0) continue;
       const Index v = largest[kind];
       const double across = std::copysign(1.0, view.entry(u, v)) * view.entry(v, u);
       const double along = std::copysign(1.0, view.entry(u, u)) * view.entry(v, v);
@@ -166,7 +167,7 @@ Properties measure_properties(const ReducedSystem& reduced, const WorkingSystem&
   found.cells = a.block_size() > 1 || topology.find_labels("cell") != nullptr ||
                 topology.find_labels("kind") != nullptr;
   if (found.cells) {
-    measure_mechanics(a, topology, found);
+    measure_mechanics(a, topology, CellView(a, topology, reduced.kinds()), found);
   } else {
     measure_scalar_rows(a, found.symmetric, reduced.transposed(), found);
   }

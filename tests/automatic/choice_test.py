@@ -111,6 +111,13 @@ class Kinds(unittest.TestCase):
             host = self.solves(model, "diffusion amg", 50)
             self.assertEqual(host.solver.get_number("block_size"), 1)
 
+    def test_a_thin_solid_is_recognised_in_blocks_and_in_plain_rows(self):
+        for make, expected in ((kinds.elastic, "elastic"), (kinds.poroelastic, "poroelastic")):
+            for model in (make(1500), undeclared(make(1500))):
+                host = Host(model)
+                self.assertLess(host.error(model), 1e-3)
+                self.assertEqual(host.says("model", "fallback"), f"{expected} none")
+
     def test_wells_cost_no_more_iterations_than_the_rock(self):
         rock = self.solves(kinds.waterflood(SIZE), "jacobian cpr", 30).solver.iterations
         for labelled in ("segments", "cells", "nothing"):
