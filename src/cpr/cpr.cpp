@@ -96,9 +96,7 @@ class Cpr final : public Preconditioner {
  private:
   // The host's values may change under a setup that is kept, and the operator must not.
   void copy_matrix() {
-    const Matrix& a = problem_.a;
-    if (order_ == "pf") return;
-    own_a_ = {a.pattern(), a.block_size(), Array<double>::copy_of(a.value(), a.value_count())};
+    if (order_ != "pf") own_a_ = problem_.a.copy();
   }
 
   Problem problem_;

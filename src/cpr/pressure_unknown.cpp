@@ -61,11 +61,6 @@ int guess_pressure_kind(const Matrix& a, const Kinds& kinds) {
 
 Array<std::uint8_t> pressure_places(const Matrix& a, const Kinds& kinds, int pressure_kind) {
   const int b = a.block_size();
-  const auto place_of_kind = [&](Index cell) {
-    int place = 0;
-    while (place < b && kinds.of(cell, place, b) != pressure_kind) ++place;
-    return place;
-  };
   // How many other equations depend on each unknown. Counting ends once one depends on the
   // pressure, so that most blocks are never read.
   Array<Index> uses(Size(a.local_columns()) * b, 0);
@@ -78,7 +73,7 @@ Array<std::uint8_t> pressure_places(const Matrix& a, const Kinds& kinds, int pre
       for (int r = 0; r < b; ++r) {
         for (int c = 0; c < b; ++c) count[c] += a.value()[(k * b + r) * b + c] != 0;
       }
-      const int place = place_of_kind(j);
+      const int place = kinds.place_of(j, pressure_kind, b);
       settled[j] = static_cast<char>(place < b && count[place] > 0);
     }
   }
@@ -87,7 +82,7 @@ Array<std::uint8_t> pressure_places(const Matrix& a, const Kinds& kinds, int pre
   Array<std::uint8_t> places(a.rows());
   for (Index i = 0; i < a.rows(); ++i) {
     const Index* count = &uses[Size(i) * b];
-    const int place = place_of_kind(i);
+    const int place = kinds.place_of(i, pressure_kind, b);
     const auto most_used = static_cast<int>(std::max_element(count, count + b) - count);
     const bool usual = place < b && (count[place] > 0 || count[most_used] == 0);
     places[i] = static_cast<std::uint8_t>(usual ? place : most_used);

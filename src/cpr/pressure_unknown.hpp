@@ -16,6 +16,12 @@ struct Kinds {
   int of(Index cell, int place, int b) const {
     return index.empty() ? place : index[Size(cell) * b + place];
   }
+  // Where a cell has its unknown of this kind; b if it has none.
+  int place_of(Index cell, int kind, int b) const {
+    int place = 0;
+    while (place < b && of(cell, place, b) != kind) ++place;
+    return place;
+  }
 
   std::vector<Gid> labels;  // as the host knows them, rising
   Array<short> index;       // into `labels`, for each local unknown; empty where kinds are places

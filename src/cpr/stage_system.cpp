@@ -56,8 +56,7 @@ StageSystem::StageSystem(const Problem& problem, const Kinds& owned_kinds, bool 
   }
   for (Size n = 1; n < chosen.size(); ++n) {
     for (Index i = 0; i < a_.rows(); ++i) {
-      int place = 0;
-      while (place < b && kinds.of(i, place, b) != chosen[n]) ++place;
+      const int place = kinds.place_of(i, chosen[n], b);
       const bool present = place < b && (diffusing_[i] >> place & 1) == 0 &&
                            diffusion_prevails(jacobian, kinds, i, place);
       unknowns[n].places.push_back(static_cast<std::uint8_t>(present ? place : 0));

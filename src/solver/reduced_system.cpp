@@ -1,5 +1,6 @@
 #include "solver/reduced_system.hpp"
 
+#include "linalg/submatrix.hpp"
 #include "linalg/symmetry.hpp"
 #include "solver/seal_test.hpp"
 
@@ -63,7 +64,7 @@ bool ReducedSystem::update_compartments(double tolerance) {
   }
   provide(grounded_, compartments_.has_value(), a);
   if (!grounded_) return before > 0;
-  std::copy_n(a.value(), a.value_count(), grounded_->value());
+  copy_values(a, *grounded_);
   compartments_->ground(*grounded_);
   if (a.block_size() > 1) symmetric_ = is_symmetric(*grounded_);
   return compartments_->count() != before;

@@ -36,20 +36,10 @@ System jacobian(int b, unsigned seed = 1) {
   return implicit_jacobian(random_rock(8, 6, 3, 3, seed), b);
 }
 
-template <class Change>
-System with_entries(System system, const Change& change) {
-  for (int i = 0; i < system.rows(); ++i) {
-    for (int k = system.row_ptr[i]; k < system.row_ptr[i + 1]; ++k) {
-      change(i, system.columns[k], system.values[k]);
-    }
-  }
-  return system;
-}
-
 // Upwinded flow along i on top of diffusion.
 System drifting() {
   Builder builder(pressure().rows());
-  builder.rhs = with_entries(pressure(), [&](int i, int j, double a) {
+  builder.rhs = changed(pressure(), [&](int i, int j, double a) {
                   builder.add(i, j, j == i - 1 ? 2 * a : a);
                   if (j == i - 1) builder.add(i, i, -a);
                 }).rhs;
@@ -60,7 +50,7 @@ System drifting() {
 System dual_permeability() {
   Builder builder(2 * pressure().rows());
   for (const int medium : {0, 1}) {
-    with_entries(pressure(1 + medium), [&](int i, int j, double a) {
+    changed(pressure(1 + medium), [&](int i, int j, double a) {
       builder.add(2 * i + medium, 2 * j + medium, a);
       if (i == j && medium == 0) builder.link(2 * i, 2 * i + 1, 1e-3 * a);
     });
@@ -212,8 +202,7 @@ TEST(Krylov, SolvesASealedReservoir) {
   System system = no_flow(random_rock(12, 10, 3, 3));
   system.rhs.front() = 1;
   system.rhs.back() = -1;
-  const System pinned =
-      with_entries(system, [](int i, int j, double& a) { a *= i + j == 0 ? 2 : 1; });
+  const System pinned = changed(system, [](int i, int j, double& a) { a *= i + j == 0 ? 2 : 1; });
   for (const char* flags : {"-ksp_rtol 1e-10", "-ksp_rtol 1e-10 -ksp_type cg"}) {
     const Host host(system, flags);
     MatNullSpace constants = nullptr;
@@ -230,7 +219,7 @@ TEST(Krylov, SolvesASealedReservoir) {
 }
 
 TEST(Krylov, TakesBoundaryRowsAsMatZeroRowsLeavesThem) {
-  const System system = with_entries(pressure(), [](int i, int j, double& a) {
+  const System system = changed(pressure(), [](int i, int j, double& a) {
     if (i % 12 == 0) a = i == j ? 1 : 0;
   });
   expect_solves(Host(system, ""), system, 20);
@@ -246,7 +235,7 @@ TEST(NewValues, AreFollowedInTheSameMatOrAnother) {
   Host host(pressure(), "-pc_caprock_reuse refresh");
   expect_solves(host, pressure(), 20);
   const auto with_storage = [](double factor) {
-    return with_entries(pressure(), [=](int i, int j, double& a) { a *= i == j ? factor : 1; });
+    return changed(pressure(), [=](int i, int j, double& a) { a *= i == j ? factor : 1; });
   };
   fill(host.a, with_storage(2));
   expect_solves(host, with_storage(2), 15);

@@ -60,6 +60,17 @@ class Builder {
   std::vector<std::map<int, double>> rows_;
 };
 
+// Calls change(row, column, value) on each entry of a scalar system.
+template <class Change>
+System changed(System system, const Change& change) {
+  for (int i = 0; i < system.rows(); ++i) {
+    for (int k = system.row_ptr[i]; k < system.row_ptr[i + 1]; ++k) {
+      change(i, system.columns[k], system.values[k]);
+    }
+  }
+  return system;
+}
+
 Dense to_dense(const System& system);
 Vector multiply(const System& system, const Vector& x);
 double norm(const Vector& x);

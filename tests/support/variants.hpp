@@ -29,17 +29,6 @@ inline System times(System system, double matrix_factor, double rhs_factor = 1) 
   return system;
 }
 
-// Calls change(row, column, value) on each entry of a scalar system.
-template <class Change>
-System changed(System system, const Change& change) {
-  for (int i = 0; i < system.rows(); ++i) {
-    for (int k = system.row_ptr[i]; k < system.row_ptr[i + 1]; ++k) {
-      change(i, system.columns[k], system.values[k]);
-    }
-  }
-  return system;
-}
-
 // No-flow systems on `rock`, cut into compartments of `layers` layers each.
 inline System layered_compartments(const Rock& rock, int layers) {
   const int size = rock.grid[0] * rock.grid[1] * layers;
