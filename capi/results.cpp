@@ -7,7 +7,7 @@ namespace {
 
 template <class Map>
 const auto& result(const Map& results, const char* name) {
-  const auto found = results.find(not_null(name, "name"));
+  const auto found = results.find(std::string_view(not_null(name, "name")));
   if (found != results.end()) return found->second;
   std::string known;
   for (const auto& entry : results) known += text(" ", entry.first);

@@ -117,6 +117,7 @@ void Options::set(std::string_view given_key, std::string_view value) {
     }
   }
   values_[key] = std::move(checked);
+  of_calls_.reset();
 }
 
 void Options::set_number(std::string_view key, double value) {

@@ -2,12 +2,15 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "base/types.hpp"
 
 namespace caprock {
+
+struct CallOptions;
 
 class Options {
  public:
@@ -21,6 +24,8 @@ class Options {
   bool is(std::string_view name, std::string_view choice) const { return word(name) == choice; }
   double real(std::string_view name) const;
   Gid integer(std::string_view name) const;
+  // For code that runs in every call. It lasts until an option is set.
+  const CallOptions& of_calls() const;
 
   // The options of CPR's pressure stage: these ones without `preconditioner`, and on top of them
   // those that were given with the prefix "pressure.".
@@ -37,6 +42,7 @@ class Options {
 
  private:
   std::map<std::string, std::string, std::less<>> values_;
+  mutable std::shared_ptr<const CallOptions> of_calls_;  // null until it is asked for
 };
 
 }  // namespace caprock

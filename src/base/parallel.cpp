@@ -87,10 +87,11 @@ ThreadCountScope::~ThreadCountScope() { current_threads = outer_; }
 
 void for_each_part(int parts, FunctionRef<void(int)> body) {
   CAPROCK_ASSERT(parts >= 0);
+  if (parts == 1) return body(0);
   const int threads = current_threads;
-  const ThreadCountScope no_nesting(parts > 1 ? 1 : threads);
+  const ThreadCountScope no_nesting(1);
   // The parts are the same without a team, and so are the results.
-  if (parts <= 1 || threads == 1 || !can_start_team(threads)) {
+  if (parts == 0 || threads == 1 || !can_start_team(threads)) {
     for (int part = 0; part < parts; ++part) body(part);
     return;
   }

@@ -33,7 +33,7 @@ void for_each_part(int parts, FunctionRef<void(int)> body);
 
 // Into how many parts a loop over `size` items is cut, so that each has `grain` items or more.
 inline int part_count(Index size, Index grain = kGrain) {
-  return std::max(1, std::min<int>(thread_count(), size / grain));
+  return size / 2 < grain ? 1 : std::min<int>(thread_count(), size / grain);
 }
 
 inline Range part_range(Index size, int parts, int part) {

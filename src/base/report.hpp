@@ -8,9 +8,9 @@
 namespace caprock {
 
 struct Report {
-  std::map<std::string, double> numbers;
-  std::map<std::string, std::string> texts;
-  std::map<std::string, std::vector<double>> lists;
+  std::map<std::string, double, std::less<>> numbers;
+  std::map<std::string, std::string, std::less<>> texts;
+  std::map<std::string, std::vector<double>, std::less<>> lists;
   std::vector<std::string> lines;
 };
 

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "base/call_options.hpp"
 #include "base/option_table.hpp"
 #include "dump/file.hpp"
 
@@ -131,7 +132,7 @@ int Dumper::run(const Context& context, const Call& call, std::string& why,
   const Options& options = context.options;
   std::string& file_result = context.report.texts["dump_file"] = "none";
   std::string& error_result = context.report.texts["dump_error"] = "none";
-  if (options.is("dump", "never")) return work();
+  if (!options.of_calls().dumps) return work();
 
   std::string news;
   const auto attempt = [&](FunctionRef<void()> step) {

@@ -6,18 +6,16 @@
 
 namespace caprock {
 
-StoppingRule::StoppingRule(const Options& options, const double* weights)
-    : tolerance(options.real("tolerance")),
-      absolute_tolerance(options.real("absolute_tolerance")),
-      reduction_tolerance(options.real("reduction_tolerance")),
-      change_tolerance(options.real("change_tolerance")),
-      change_rule(options.is("change_rule", "and")  ? ChangeRule::both
-                  : options.is("change_rule", "or") ? ChangeRule::either
-                                                    : ChangeRule::unless_reduced),
-      max_norm(options.is("norm", "max")),
+StoppingRule::StoppingRule(const CallOptions& options, const double* weights)
+    : tolerance(options.tolerance),
+      absolute_tolerance(options.absolute_tolerance),
+      reduction_tolerance(options.reduction_tolerance),
+      change_tolerance(options.change_tolerance),
+      change_rule(options.change_rule),
+      max_norm(options.max_norm),
       weights(weights),
-      max_iterations(options.integer("max_iterations")),
-      min_iterations(std::min(options.integer("min_iterations"), max_iterations)) {}
+      max_iterations(options.max_iterations),
+      min_iterations(options.min_iterations) {}
 
 StoppingRule StoppingRule::scaled(double factor) const {
   StoppingRule rule = *this;

@@ -4,16 +4,16 @@
 // estimate of error_estimate.hpp. change_rule joins the two.
 #pragma once
 
+#include "base/call_options.hpp"
 #include "base/comm.hpp"
-#include "base/options.hpp"
 
 namespace caprock {
 
-enum class ChangeRule { both, either, unless_reduced };
-
 struct StoppingRule {
   // `weights` is W, one for each unknown, or nullptr; NaN counts as 1.
-  StoppingRule(const Options& options, const double* weights);
+  StoppingRule(const Options& options, const double* weights)
+      : StoppingRule(options.of_calls(), weights) {}
+  StoppingRule(const CallOptions& options, const double* weights);
 
   // The same rule for a system whose b and x are multiplied by `factor`.
   StoppingRule scaled(double factor) const;

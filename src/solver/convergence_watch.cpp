@@ -17,8 +17,7 @@ ConvergenceWatch::ConvergenceWatch(Setup& setup, const KrylovDriver& driver,
     : setup_(setup),
       driver_(driver),
       rule_(rule),
-      may_go_stale_(!setup.fresh() && !setup.ilu_trial().in_use() &&
-                    setup.context().options.is("reuse", "auto")),
+      may_go_stale_(!setup.fresh() && !setup.ilu_trial().in_use() && setup.chooses_reuse()),
       start_{driver.relative(driver.residual()), driver.iterations(), driver.applications()},
       last_decade_(start_) {}
 

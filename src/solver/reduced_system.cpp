@@ -1,5 +1,6 @@
 #include "solver/reduced_system.hpp"
 
+#include "base/call_options.hpp"
 #include "linalg/submatrix.hpp"
 #include "linalg/symmetry.hpp"
 #include "solver/seal_test.hpp"
@@ -19,7 +20,7 @@ void provide(std::optional<Matrix>& matrix, bool needed, const Matrix& like) {
 
 ReducedSystem::Change ReducedSystem::update(const Options& options) {
   const Matrix* before = &regular_matrix();
-  const bool single = options.is("input_precision", "single") || system_.given_in_single();
+  const bool single = options.of_calls().single_input || system_.given_in_single();
   const bool other_rows = form_ != Form::with_fixed_rows && update_fixed_rows();
   const bool other_compartments = update_compartments(sum_tolerance(single));
   if (!kinds_) number_kinds();

@@ -38,7 +38,7 @@ void Setup::prepare(Use use) {
   }
   if (use != Use::application) return;
   fit_for_application_ = true;
-  if (context_.options.is("reuse", "auto")) take_snapshot();
+  if (chooses_reuse()) take_snapshot();
 }
 
 // Of the values that the method was built for, while they are still there.
@@ -61,8 +61,8 @@ std::optional<Reuse> Setup::choose_reuse(Use use, bool new_values) {
     chain_.restart();
   }
   // Only an iteration of ours can tell that ILU is still enough.
-  if (trial_.has_won() && (use == Use::application || fell_short_ || chain_.moved() ||
-                           !context_.options.is("reuse", "auto")))
+  if (trial_.has_won() &&
+      (use == Use::application || fell_short_ || chain_.moved() || !chooses_reuse()))
     trial_.lose();
   if ((new_values || trial_.in_use()) && trial_.settle()) other_method = true;
   if (other_method) return Reuse::rebuilt;
@@ -95,14 +95,14 @@ std::string Setup::chain_options() const {
 }
 
 Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
-  const Options& options = context_.options;
+  const ReuseChoice choice = context_.options.of_calls().reuse;
   const Matrix& a = system_.regular_matrix();
   Reuse reuse = Reuse::rebuilt;
-  if (options.is("reuse", "keep")) {
+  if (choice == ReuseChoice::keep) {
     reuse = Reuse::kept;
-  } else if (options.is("reuse", "refresh")) {
+  } else if (choice == ReuseChoice::refresh) {
     reuse = Reuse::refreshed;
-  } else if (options.is("reuse", "auto") && !other_structure && !fell_short_) {
+  } else if (choice == ReuseChoice::automatic && !other_structure && !fell_short_) {
     if (use == Use::iteration) {
       reuse = trial_.in_use() ? Reuse::refreshed : policy_.choose(a);
     } else if (snapshot_ && !snapshot_->differs_from(a)) {
@@ -131,7 +131,7 @@ void Setup::observe(Stretch done, int vector_passes) {
 // ILU is no choice for a saddle point, or for a matrix that its factors blow up on.
 bool Setup::wants_trial() const {
   return trial_.is_due() && chain_.automatic() && !chain_.moved() && !chain_.upwinded() &&
-         chain_.method() != "schur" && context_.options.is("reuse", "auto");
+         chain_.method() != "schur" && chooses_reuse();
 }
 
 void Setup::try_ilu(const double* r) {

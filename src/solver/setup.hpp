@@ -3,6 +3,7 @@
 // how long each part of it lives. Calls are collective unless they are plain accessors.
 #pragma once
 
+#include "base/call_options.hpp"
 #include "base/log.hpp"
 #include "linalg/condensed.hpp"
 #include "solver/coupling_snapshot.hpp"
@@ -63,6 +64,7 @@ class Setup final : Operator {
   // The method's interface system, if it has one that stands for the present values.
   const Condensed* interface() const;
   bool suits_cg() const { return symmetric_ && method_->symmetric() && !chain_.needs_gmres(); }
+  bool chooses_reuse() const { return context_.options.of_calls().reuse == ReuseChoice::automatic; }
   bool fresh() const { return last_ == Reuse::rebuilt; }
   FallbackChain& chain() { return chain_; }
   const RebuildPolicy& policy() const { return policy_; }

@@ -24,12 +24,10 @@ const double* weights_of(const Setup& setup) {
 }
 
 // Null for `auto` and `none`.
-const KrylovMethod* named_krylov(const Options& options) {
-  const std::string name = options.word("krylov");
-  for (const KrylovMethod* method : {&kCg, &kGmres, &kBicgstab, &kRichardson}) {
-    if (name == method->name) return method;
-  }
-  return nullptr;
+const KrylovMethod* named_krylov(KrylovChoice choice) {
+  constexpr const KrylovMethod* kByChoice[] = {nullptr,    &kCg,         &kGmres,
+                                               &kBicgstab, &kRichardson, nullptr};
+  return kByChoice[static_cast<int>(choice)];
 }
 
 class Solve {
@@ -38,17 +36,17 @@ class Solve {
       : setup_(setup),
         system_(setup.system()),
         comm_(system_.matrix().comm()),
-        options_(setup.context().options),
+        options_(setup.context().options.of_calls()),
         log_(setup.context().log),
         n_(system_.matrix().unknowns()),
         x_(task.x),
-        named_krylov_(named_krylov(options_)),
-        single_pass_(options_.is("krylov", "none")),
+        named_krylov_(named_krylov(options_.krylov)),
+        single_pass_(options_.krylov == KrylovChoice::none),
         rule_(options_, weights_of(setup)),
         whole_rhs_norm_(system_.fixed_rows().count() > 0 ? rule_.norm(comm_, n_, task.b.data())
                                                          : 0),
         rhs_(system_, std::move(task.b)),
-        monitor_(monitor, setup.context().system, options_.is("monitor_vectors", "yes"), rhs_),
+        monitor_(monitor, setup.context().system, options_.monitor_vectors, rhs_),
         driver_(start(task.guessed)),
         inherited_fallback_(setup.chain().moved() || setup.ilu_trial().in_use()) {}
 
@@ -133,8 +131,7 @@ class Solve {
       return alarm_ == Alarm::none ? Stop::none : Stop::interrupted;
     };
     const Stop stop = driver_.run({*krylov_, setup_.preconditioner(),
-                                   krylov_ == &kCg ? setup_.interface() : nullptr,
-                                   static_cast<int>(options_.integer("restart")),
+                                   krylov_ == &kCg ? setup_.interface() : nullptr, options_.restart,
                                    named_krylov_ == nullptr, monitor_.wants_vectors(), observer});
     const Stretch done = watch.so_far();
     rate_ = done.decades / std::max(done.applications, 1.0);
@@ -154,8 +151,7 @@ class Solve {
     hidden_error_ = hidden_error();
     now.hidden_equations = hidden_error_ > 0;
     now.inherited_fallback = inherited_fallback_;
-    now.inherited_setup =
-        !setup_.fresh() && (options_.is("reuse", "auto") || setup_.chain().automatic());
+    now.inherited_setup = !setup_.fresh() && (setup_.chooses_reuse() || setup_.chain().automatic());
     now.consistency_unknown = consistency_unknown();
     now.cg_by_choice = named_krylov_ == nullptr && krylov_ == &kCg;
     now.chain_has_next = setup_.chain().has_next();
@@ -260,7 +256,7 @@ class Solve {
   Setup& setup_;
   const ReducedSystem& system_;
   const Comm& comm_;
-  const Options& options_;
+  const CallOptions& options_;
   const Log& log_;
   Index n_;
   double* x_;

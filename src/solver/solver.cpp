@@ -14,7 +14,7 @@ struct Solver::Parts {
 
   void follow_verbosity() {
     const bool speaks = solver.comm_.rank() == 0;
-    solver.log_.verbosity = speaks ? static_cast<int>(solver.options_.integer("verbosity")) : 0;
+    solver.log_.verbosity = speaks ? solver.options_.of_calls().verbosity : 0;
   }
 
   void follow_input() {
@@ -39,7 +39,8 @@ struct Solver::Parts {
 
   // No iteration makes up for a stale setup in a single application.
   Use use_by_solve() const {
-    return solver.options_.is("krylov", "none") ? Use::application : Use::iteration;
+    return solver.options_.of_calls().krylov == KrylovChoice::none ? Use::application
+                                                                   : Use::iteration;
   }
 
   void publish(const Setup& setup) {
@@ -78,7 +79,7 @@ Report& Solver::report() { return parts_->results.report(); }
 const Report& Solver::report() const { return parts_->results.report(); }
 
 int Solver::threads() const {
-  const auto asked = static_cast<int>(options_.integer("threads"));
+  const int asked = options_.of_calls().threads;
   return asked > 0 ? asked : std::min(omp_get_max_threads(), comm_.cores_per_rank());
 }
 
@@ -114,7 +115,7 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
   parts.follow_input();
   if (count == 0) return CAPROCK_OK;
   parts.require_output("x", host_x);
-  const bool guessed = options_.is("initial_guess", "given");
+  const bool guessed = options_.of_calls().guessed;
   // Nothing is solved until all input has been checked, and nothing stored until all is solved.
   std::vector<Array<double>> rhs, answers;
   for (Gid k = 0; k < count; ++k) {

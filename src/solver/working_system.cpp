@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/call_options.hpp"
 #include "linalg/vector_ops.hpp"
 #include "solver/undeclared_blocks.hpp"
 
@@ -21,7 +22,7 @@ bool calls_host(const Options& options) {
 void WorkingSystem::update(const Options& options, FunctionRef<void()> release) {
   const Matrix& a = host_.matrix();
   const HostSystem::Versions now = host_.versions();
-  std::string setup_options = options.setup_text();
+  const std::string& setup_options = options.of_calls().setup_text;
   if (now.pattern != followed_.pattern || now.topology != followed_.topology ||
       setup_options != setup_options_) {
     release();
@@ -42,7 +43,7 @@ void WorkingSystem::update(const Options& options, FunctionRef<void()> release) 
   }
   a.comm().checkpoint();
   followed_ = now;
-  setup_options_ = std::move(setup_options);
+  setup_options_ = setup_options;
 }
 
 void WorkingSystem::look_for_blocks(const Options& options) {
