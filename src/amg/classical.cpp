@@ -9,8 +9,6 @@
 #include "base/cost_model.hpp"
 #include "linalg/upwind.hpp"
 #include "multilevel/sparse_levels.hpp"
-#include "smoothers/gauss_seidel.hpp"
-#include "smoothers/ilu_smoother.hpp"
 #include "smoothers/tied_rows.hpp"
 
 namespace caprock {
@@ -19,10 +17,10 @@ namespace {
 class Classical final : public Coarsening {
  public:
   Classical(const Problem& problem, const Array<short>* functions)
-      : by_symmetric_part_(problem.options.is("amg_coarsening", "symmetric_part") &&
+      : Coarsening(problem.options),
+        by_symmetric_part_(problem.options.is("amg_coarsening", "symmetric_part") &&
                            !problem.symmetric),
         by_columns_(problem.transposed && !problem.symmetric),
-        ilu_(problem.options.is("amg_smoother", "ilu")),
         threshold_(problem.options.real("amg_strength")),
         flat_elements_(!problem.options.is_set("amg_strength") && has_flat_elements(problem.a)),
         truncation_{static_cast<int>(problem.options.integer("amg_interpolation_entries")),
@@ -62,6 +60,12 @@ class Classical final : public Coarsening {
     if (by_symmetric_part_ && level > 1) upwind(coarse, kTolerated);
   }
 
+  Smoothing smoothing(const LevelMatrix& matrix) const override {
+    Smoothing chosen = Coarsening::smoothing(matrix);
+    // A small coupling to another function is in other units, and cannot be lumped.
+    if (functions_) chosen.negligible = 0;
+    return chosen;
+  }
   std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix) override {
     return smoother<float>(matrix);
   }
@@ -89,26 +93,19 @@ class Classical final : public Coarsening {
   template <class Real>
   std::unique_ptr<Smoother<Real>> smoother(const LevelMatrix& matrix) {
     const Matrix& a = *matrix.a;
-    if (ilu_) {
-      factorised_.resize(std::max<Size>(factorised_.size(), matrix.level + 1));
-      factorised_[matrix.level] = matrix.a;
-      return make_ilu_smoother<Real>(a, matrix.scale, matrix.symmetric);
-    }
-    // A small coupling to another function is in other units, and cannot be lumped.
-    auto sweeps = make_gauss_seidel<Real>(a, matrix.scale, matrix.symmetric,
-                                          functions_ ? 0 : negligible_coupling(matrix));
-    if (matrix.level > 0 || !matrix.symmetric || functions_ || !has_tied_rows(a)) return sweeps;
+    auto sweeps = make_smoother<Real>(smoothing(matrix), matrix.a, matrix.scale, matrix.symmetric);
+    const bool may_tie =
+        smoother_options().automatic() && matrix.level == 0 && matrix.symmetric && !functions_;
+    if (!may_tie || !has_tied_rows(a)) return sweeps;
     return with_tied_rows(std::move(sweeps), a, matrix.scale);
   }
 
   bool by_symmetric_part_;
   bool by_columns_;
-  bool ilu_;
   double threshold_;
   bool flat_elements_;
   Truncation truncation_;
-  std::optional<Functions> functions_;                     // of the level that is coarsened next
-  std::vector<std::shared_ptr<const Matrix>> factorised_;  // an ILU smoother refers to its matrix
+  std::optional<Functions> functions_;  // of the level that is coarsened next
   std::vector<double> work_;
 };
 

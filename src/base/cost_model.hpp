@@ -28,6 +28,8 @@ constexpr double kJacobiSetupPerValue = 64;  // of the diagonal blocks
 constexpr double kGaussSeidelSetupPerEntry = 50;
 constexpr double kGaussSeidelChunkPasses = 4;    // a level's smoothing, in reads of the lower part
 constexpr double kGaussSeidelVectorPasses = 10;  // the same, in passes over a vector
+constexpr double kPolynomialSetupPerEntry = 30;
+constexpr double kPolynomialVectorPasses = 9;  // in one step
 constexpr double kTiedRowsApplyPerRow = 300;
 constexpr double kIluSmootherSetupPerEntry = 60;
 constexpr double kIluSmootherFactorPasses = 5.5;  // a level's smoothing, in reads of the factors
@@ -50,6 +52,12 @@ constexpr double kAmgStandInPerEntry = 100;  // where another matrix is coarsene
 constexpr double kAmgCoarsenPerRow = 200;
 constexpr double kMueluSetupPerValue = 2000;  // of all levels
 constexpr double kMueluApplyPerValue = 70;
+
+// The back end `trilinos`, where it differs.
+constexpr double kTpetraWrapPerEntry = 30;
+constexpr double kIfpack2PatternPerEntry = 1500;  // of incomplete factors
+constexpr double kIfpack2FactorPerEntry = 1500;
+constexpr double kIfpack2PassPerEntry = 20;  // a sweep, or the solves with both factors
 
 // Semicoarsening, per cell of a level that relaxes lines or planes.
 struct SmgCell {

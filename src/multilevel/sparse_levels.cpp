@@ -4,7 +4,6 @@
 #include "linalg/product.hpp"
 #include "linalg/vector_ops.hpp"
 #include "multilevel/transfer_operator.hpp"
-#include "smoothers/gauss_seidel.hpp"
 
 namespace caprock {
 namespace {
@@ -204,14 +203,19 @@ class SparseLevels final : public Levels<Real> {
 
 }  // namespace
 
+Smoothing Coarsening::smoothing(const LevelMatrix& matrix) const {
+  Smoothing chosen = smoother_options_.named_or(Smoothing::Type::gauss_seidel);
+  // A third of a Galerkin product is fill that only the next product needs.
+  if (smoother_options_.automatic() && matrix.level > 0) chosen.negligible = 0.008;
+  return chosen;
+}
+
 std::unique_ptr<Smoother<float>> Coarsening::single_smoother(const LevelMatrix& matrix) {
-  return make_gauss_seidel<float>(*matrix.a, matrix.scale, matrix.symmetric,
-                                  negligible_coupling(matrix));
+  return make_smoother<float>(smoothing(matrix), matrix.a, matrix.scale, matrix.symmetric);
 }
 
 std::unique_ptr<Smoother<double>> Coarsening::double_smoother(const LevelMatrix& matrix) {
-  return make_gauss_seidel<double>(*matrix.a, matrix.scale, matrix.symmetric,
-                                   negligible_coupling(matrix));
+  return make_smoother<double>(smoothing(matrix), matrix.a, matrix.scale, matrix.symmetric);
 }
 
 std::unique_ptr<Preconditioner> make_sparse_multilevel(const Problem& problem,

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "multilevel/hierarchy.hpp"
-#include "smoothers/smoother.hpp"
+#include "smoothers/smoothing.hpp"
 
 namespace caprock {
 
@@ -22,14 +22,10 @@ struct LevelMatrix {
   bool symmetric;
 };
 
-// For make_gauss_seidel. A third of a Galerkin product is fill that only the next product needs.
-inline double negligible_coupling(const LevelMatrix& matrix) {
-  return matrix.level > 0 ? 0.008 : 0;
-}
-
 // A way to make prolongations, for a scalar matrix. Every call is collective.
 class Coarsening {
  public:
+  explicit Coarsening(const Options& options) : smoother_options_(options) {}
   virtual ~Coarsening() = default;
 
   // Called for level 0, 1, ... until the matrix is small. Returning nothing makes `a` the coarsest,
@@ -42,7 +38,9 @@ class Coarsening {
   // May change the values of the Galerkin product that is to be the matrix of `level`.
   virtual void stabilise(Matrix& /*coarse*/, int /*level*/) const {}
 
-  // Gauss-Seidel unless overridden.
+  // What the options name, or else Gauss-Seidel.
+  virtual Smoothing smoothing(const LevelMatrix& matrix) const;
+  // The native smoother for that.
   virtual std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix);
   virtual std::unique_ptr<Smoother<double>> double_smoother(const LevelMatrix& matrix);
 
@@ -51,6 +49,12 @@ class Coarsening {
   virtual bool symmetric() const { return true; }
   virtual void describe(Report& /*report*/) const {}
   virtual const Matrix* matrix(const std::string& /*name*/) const { return nullptr; }
+
+ protected:
+  const SmootherOptions& smoother_options() const { return smoother_options_; }
+
+ private:
+  SmootherOptions smoother_options_;
 };
 
 struct SparseLevelSettings {

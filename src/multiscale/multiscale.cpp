@@ -5,13 +5,18 @@
 #include "multiscale/block_smoothers.hpp"
 #include "multiscale/residual_watch.hpp"
 #include "multiscale/smoothed_basis.hpp"
-#include "smoothers/gauss_seidel.hpp"
-#include "smoothers/ilu_smoother.hpp"
 
 namespace caprock {
 namespace {
 
 constexpr const char* kSmootherNames[] = {"ilu", "gauss_seidel", "das", "dms", "none"};
+
+std::string smoother_name(const Options& options) {
+  const SmootherKind kind = choose_smoother(options);
+  const bool general = kind == SmootherKind::ilu && options.is("multiscale_smoother", "auto") &&
+                       !options.is("smoother", "auto");
+  return general ? options.word("smoother") : kSmootherNames[static_cast<int>(kind)];
+}
 
 // The coarse system of the host's own blocks, where the iteration works on smaller ones. Few hosts
 // read it, so it is made, and follows new values, only when one does.
@@ -55,7 +60,10 @@ class Multiscale final : public Coarsening {
   // `watch` may be null.
   Multiscale(const Problem& problem, std::unique_ptr<Basis> first, MakeBasis make_basis,
              std::shared_ptr<ResidualWatch> watch)
-      : smoother_(choose_smoother(problem.options)),
+      : Coarsening(problem.options),
+        smoother_(choose_smoother(problem.options)),
+        smoother_name_(smoother_name(problem.options)),
+        named_(!problem.options.is("multiscale_smoother", "auto")),
         schwarz_steps_(static_cast<int>(problem.options.integer("multiscale_schwarz_steps"))),
         control_volume_(problem.options.is("multiscale_restriction", "control_volume")),
         watch_(std::move(watch)) {
@@ -76,6 +84,15 @@ class Multiscale final : public Coarsening {
     return transfer(level);
   }
 
+  // On the host's level, without what block_smoothers.hpp adds.
+  Smoothing smoothing(const LevelMatrix& matrix) const override {
+    using Type = Smoothing::Type;
+    if (matrix.level > 0) return Coarsening::smoothing(matrix);
+    if (smoother_ == SmootherKind::ilu && !named_) return smoother_options().named_or(Type::ilu);
+    return smoother_options().of_type(smoother_ == SmootherKind::ilu            ? Type::ilu
+                                      : smoother_ == SmootherKind::gauss_seidel ? Type::gauss_seidel
+                                                                                : Type::none);
+  }
   std::unique_ptr<Smoother<float>> single_smoother(const LevelMatrix& matrix) override {
     return matrix.level > 0 ? Coarsening::single_smoother(matrix) : finest_smoother<float>(matrix);
   }
@@ -89,8 +106,7 @@ class Multiscale final : public Coarsening {
   void describe(Report& report) const override {
     const Gid blocks = given_blocks().layout().global_size();
     report.numbers["coarse_blocks"] = static_cast<double>(blocks);
-    report.lines.push_back(
-        text(blocks, " coarse blocks, smoother ", kSmootherNames[static_cast<int>(smoother_)]));
+    report.lines.push_back(text(blocks, " coarse blocks, smoother ", smoother_name_));
     if (unsplit_) {
       report.lines.push_back(text("split into ", bases_[0]->blocks().layout().global_size()));
     }
@@ -117,10 +133,8 @@ class Multiscale final : public Coarsening {
   template <class Real>
   std::unique_ptr<Smoother<Real>> finest_smoother(const LevelMatrix& m) const {
     std::unique_ptr<Smoother<Real>> plain;
-    if (smoother_ == SmootherKind::gauss_seidel) {
-      plain = make_gauss_seidel<Real>(*m.a, m.scale, m.symmetric);
-    } else if (smoother_ == SmootherKind::ilu) {
-      plain = make_ilu_smoother<Real>(*m.a, m.scale, m.symmetric);
+    if (const Smoothing chosen = smoothing(m); chosen.type != Smoothing::Type::none) {
+      plain = make_smoother<Real>(chosen, m.a, m.scale, m.symmetric);
     }
     const Operator* correction = bases_[0]->correction();
     if (plain && correction == nullptr) return plain;
@@ -133,6 +147,8 @@ class Multiscale final : public Coarsening {
   }
 
   SmootherKind smoother_;
+  std::string smoother_name_;
+  bool named_;  // by multiscale_smoother
   int schwarz_steps_;
   bool control_volume_;
   std::vector<std::unique_ptr<Basis>> bases_;

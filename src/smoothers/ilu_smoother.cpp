@@ -4,8 +4,8 @@
 #include "smoothers/ilu_smoother.hpp"
 
 #include "base/cost_model.hpp"
-#include "linalg/vector_ops.hpp"
 #include "smoothers/ilu_factors.hpp"
+#include "smoothers/scaled_matrix.hpp"
 
 namespace caprock {
 namespace {
@@ -17,19 +17,15 @@ class IluSmoother final : public Smoother<Real> {
       : a_(a),
         rows_(a, 0),
         symmetric_(symmetric),
-        values_(a.entries()),
-        ghosts_(a.halo().size()),
+        scaled_(a),
         pattern_(level_pattern(rows_, rows_.natural_order(), 0)),
         factors_(pattern_, 1) {
     refresh(scale);
   }
 
   bool refresh(double scale) override {
-    constexpr double kDamping = 0.875;
-    factors_.factorise(rows_, kDamping / scale, symmetric_);
-    for_each_index(a_.entries(), [scale, from = a_.value(), to = values_.data()](Index k) {
-      to[k] = static_cast<Real>(from[k] * scale);
-    });
+    factors_.factorise(rows_, kIluDamping / scale, symmetric_);
+    scaled_.take_values(a_, scale);
     return true;
   }
 
@@ -43,36 +39,7 @@ class IluSmoother final : public Smoother<Real> {
     solve(scratch, x, true);
   }
 
-  void residual(const Real* b, const Real* x, Real* r) const override {
-    const Index owned = a_.rows();
-    const Index* start = a_.start();
-    const Index* column = a_.column();
-    const Real* value = values_.data();
-    const auto row_residual = [=](Index i, const auto& x_of) {
-      Real sum = b[i];
-      for (Size k = start[i], end = start[i + 1]; k < end; ++k) sum -= value[k] * x_of(column[k]);
-      r[i] = sum;
-    };
-    a_.halo().start(x, ghosts_.data());
-    parallel_for(owned, [&](Range part) {
-      for_interior_runs(*a_.pattern(), part, [&](Range run) {
-        vectorised([=] {
-          for (Index i = run.begin; i < run.end; ++i) {
-            prefetch_ahead(value + start[i]);
-            prefetch_ahead(column + start[i]);
-            row_residual(i, [x](Index j) { return x[j]; });
-          }
-        });
-      });
-    });
-    a_.halo().finish();
-    const Array<Index>& boundary = a_.pattern()->boundary_rows;
-    parallel_for(static_cast<Index>(boundary.size()), [&](Range part) {
-      for (Index n = part.begin; n < part.end; ++n) {
-        row_residual(boundary[n], [&](Index j) { return j < owned ? x[j] : ghosts_[j - owned]; });
-      }
-    });
-  }
+  void residual(const Real* b, const Real* x, Real* r) const override { scaled_.residual(b, x, r); }
 
   Work work() const override {
     return {cost::kIluSmootherSetupPerEntry * pattern_.entries(), 0, 0,
@@ -90,8 +57,7 @@ class IluSmoother final : public Smoother<Real> {
   const Matrix& a_;
   Subdomain rows_;
   bool symmetric_;
-  Array<Real> values_;
-  mutable Array<Real> ghosts_;
+  ScaledMatrix<Real> scaled_;
   IluPattern pattern_;
   IluFactors<Real> factors_;
 };

@@ -4,6 +4,8 @@
 
 namespace caprock {
 
+constexpr double kIluDamping = 0.875;
+
 // ILU(0) of each rank's part of the scalar matrix scale * a, before and after. `a` must outlive it.
 // It makes a symmetric cycle if `a` is symmetric.
 template <class Real>

@@ -49,7 +49,7 @@ Choice choose_method(const Properties& matrix) {
 
 Options with_sturdy_amg(Options options) {
   if (options.is("amg_coarsening", "auto")) options.set("amg_coarsening", "symmetric_part");
-  if (options.is("amg_smoother", "auto")) options.set("amg_smoother", "ilu");
+  if (options.is("smoother", "auto")) options.set("smoother", "ilu");
   return options;
 }
 

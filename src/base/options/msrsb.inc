@@ -24,7 +24,8 @@
  "`control_volume` balances each block exactly; `galerkin` is the more robust."},
 {"Multiscale", "multiscale_smoother", choice, setup, "auto ilu gauss_seidel das dms none", "auto",
  "What smooths the error before and after each pass. `das` and `dms` are the additive and the "
- "multiplicative Dirichlet Schwarz smoother. `auto` is `ilu`, or `none` with `krylov=none`."},
+ "multiplicative Dirichlet Schwarz smoother. `auto` leaves it to `smoother`, or is `none` "
+ "with `krylov=none`."},
 {"Multiscale", "multiscale_schwarz_steps", integer, setup, "1 to 1000", "1",
  "Steps of `das` or `dms` before a pass, and as many after it."},
 {"Multiscale", "multiscale_update_residual", real, setup, "0 to 1", "0",

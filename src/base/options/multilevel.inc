@@ -3,6 +3,12 @@
  "Precision of the preconditioner's own arithmetic. `auto` is single unless the matrix's range is "
  "too wide for it. The iteration and the residual are always double."},
 {"Multilevel", "cycle", choice, setup, "v w full", "v", "V-cycle, W-cycle or full multigrid."},
+{"Multilevel", "smoother", choice, setup, "auto gauss_seidel ilu chebyshev l1_jacobi", "auto",
+ "What smooths each level. `auto` is Gauss-Seidel, adapted to the matrix; but `ilu` where "
+ "`amg_coarsening=auto` is `symmetric_part`, and on the finest level of `msrsb` and `msfv`."},
+{"Multilevel", "smoother_sweeps", integer, setup, "0 to 100", "0",
+ "Sweeps before each coarse level, and as many after it; for `chebyshev`, the degree. 0 is 2 for "
+ "`chebyshev` and `l1_jacobi`, and else 1."},
 {"Multilevel", "max_levels", integer, setup, "1 to 50", "30", "The most levels of a hierarchy."},
 {"Multilevel", "coarsest_rows", integer, setup, "1 to 100000", "100",
  "Coarsening stops at this many rows, which are solved directly. Unless it is set, `msrsb` takes "
@@ -16,8 +22,6 @@
 {"AMG", "amg_coarsening", choice, setup, "auto rows symmetric_part", "auto",
  "What the coarse points and weights are taken from. `auto` is the matrix's `rows`, but its "
  "`symmetric_part` where only the columns sum to zero, or advection is differenced centrally."},
-{"AMG", "amg_smoother", choice, setup, "auto gauss_seidel ilu", "auto",
- "`auto` is `ilu` where `amg_coarsening=auto` is `symmetric_part`, and else `gauss_seidel`."},
 {"AMG", "amg_interpolation_entries", integer, setup, "1 to 16", "3",
  "The most coarse points that a fine point is interpolated from."},
 {"AMG", "amg_interpolation_share", real, setup, "0 to 1", "0.25",
