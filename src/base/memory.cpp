@@ -11,16 +11,16 @@
 
 #include "base/assert.hpp"
 #include "base/error.hpp"
+#include "base/small_blocks.hpp"
 
 namespace caprock::memory {
 namespace {
 
-constexpr Size kCacheLine = 64;
 constexpr Size kHugePage = Size{2} << 20;
 #ifdef __SANITIZE_ADDRESS__
 constexpr Size kSmallestPooled = ~Size{0};  // the sanitizer has to see every block
 #else
-constexpr Size kSmallestPooled = Size{32} << 10;
+constexpr Size kSmallestPooled = SmallBlocks::kLargest;
 #endif
 
 Size round_up(Size bytes, Size unit) { return (bytes + unit - 1) / unit * unit; }
@@ -117,6 +117,7 @@ class Region {
 struct Heap {
   std::mutex mutex;
   std::vector<Region> regions;
+  SmallBlocks small;
   Usage usage;
 
   rlim_t limit = RLIM_INFINITY;  // memory_limit() when the heap last grew
@@ -193,7 +194,7 @@ void* allocate(Size bytes) {
   if (bytes < (Size{1} << 56)) {
     const Size rounded = round_up(bytes, kCacheLine);
     const std::lock_guard lock(h.mutex);
-    block = bytes < kSmallestPooled ? std::aligned_alloc(kCacheLine, rounded) : h.allocate(rounded);
+    block = bytes < kSmallestPooled ? h.small.allocate(rounded) : h.allocate(rounded);
     if (block != nullptr) h.usage.peak = std::max(h.usage.peak, h.usage.current += rounded);
   }
   if (block == nullptr) {
@@ -207,7 +208,7 @@ void release(void* block, Size bytes) noexcept {
   Heap& h = heap();
   const std::lock_guard lock(h.mutex);
   h.usage.current -= round_up(bytes, kCacheLine);
-  if (bytes < kSmallestPooled) return std::free(block);
+  if (bytes < kSmallestPooled) return h.small.release(block, round_up(bytes, kCacheLine));
   Region& region = h.region_of(block);
   region.release({static_cast<char*>(block), round_up(bytes, kCacheLine)}, true);
   if (region.unused() && h.crowds_the_host()) h.unmap_unused_regions();
@@ -228,6 +229,7 @@ Size shrink(void* block, Size bytes, Size wanted) noexcept {
 void trim() noexcept {
   Heap& h = heap();
   const std::lock_guard lock(h.mutex);
+  h.small.clear();
   h.unmap_unused_regions();
   for (const Region& region : h.regions) region.drop_free_pages();
 }

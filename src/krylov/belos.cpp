@@ -147,7 +147,7 @@ struct BelosTask {
 
 }  // namespace
 
-bool flexible_gmres(const KrylovTask& task) {
+bool belos_gmres(const KrylovTask& task) {
   BelosTask belos(task, 3 * kVectorsPerGmresStep, 2 * task.restart + 3);
   GramSchmidt orthogonaliser;
   belos.parameters.set("Num Blocks", task.restart);

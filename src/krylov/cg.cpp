@@ -66,7 +66,11 @@ bool conjugate_gradients(const KrylovTask& task) {
         std::sqrt(task.comm.sum(axpy_and_square(n, -alpha, directions.q(), task.r)));
     task.monitor.before_step(residual);
     axpby(n, 1, task.x, alpha, directions.p(), task.x);
-    if (task.monitor.stop(residual, [&](double* /*room*/) { return task.x; })) return true;
+    const auto iterate = [&](double* /*room*/) { return task.x; };
+    const auto change = [&](double* room) {
+      axpby(n, alpha, directions.p(), 0, directions.p(), room);
+    };
+    if (task.monitor.stop_after({residual, iterate, [&] { return task.r; }, change})) return true;
   }
 }
 

@@ -80,7 +80,7 @@ void KrylovDriver::keep_steady_guess() {
   if (!(comm_.max(local_max_abs(n_, trial_x_.data())) <= kLastBits * size)) return;
   copy(n_, steady_guess_.data(), x_);
   residual_ = measure(x_, r_.data());
-  history_.back() = relative(residual_);
+  history_[iterations_] = relative(residual_);
 }
 
 void KrylovDriver::start_from_zero() {
@@ -111,9 +111,12 @@ double KrylovDriver::measure(const double* x, double* r) const {
   return std::isnan(norm) ? HUGE_VAL : norm;
 }
 
-void KrylovDriver::measure_change(const double* x, double residual_norm) {
+void KrylovDriver::measure_change(const double* x) {
   axpby(n_, 1, x, -1, previous_x_.data(), change_.data());
   copy(n_, x, previous_x_.data());
+}
+
+void KrylovDriver::record_change(double residual_norm) {
   error_.record(comm_.max(local_max_abs(n_, change_.data())), residual_norm);
 }
 
@@ -193,7 +196,7 @@ bool KrylovDriver::finished() const {
 }
 
 void KrylovDriver::before_step(double next_residual_norm) {
-  const bool improves = rule_.plain() && next_residual_norm < residual_;
+  const bool improves = rule_.in_two_norm() && next_residual_norm < residual_;
   if (improves || !(residual_ < best_residual_)) return;
   copy(n_, x_, best_x_.data());
   best_ = Best::estimated;
@@ -207,20 +210,39 @@ void KrylovDriver::record(double residual) {
 }
 
 bool KrylovDriver::stop(double residual_norm, Iterate iterate) {
-  Recurrence& now = recurrence_;
-  const bool vectors = now.run->observe_vectors || !rule_.plain();
+  const bool vectors =
+      (recurrence_.run->observe_vectors || !rule_.plain()) && std::isfinite(residual_norm);
   const double* x = vectors ? iterate(trial_x_.data()) : nullptr;
   record(vectors ? measure(x, trial_r_.data()) : residual_norm);
+  if (vectors && rule_.change_tolerance > 0) measure_change(x);
+  return judge_step(residual_norm, x, vectors ? trial_r_.data() : nullptr);
+}
+
+// The true residual has the last word in any case, once the recurrence has ended.
+bool KrylovDriver::stop_after(const Progress& step) {
+  if (needs_true_vectors(*recurrence_.run)) return stop(step.residual_norm, step.iterate);
+  record(rule_.in_two_norm() ? step.residual_norm : rule_.norm(comm_, n_, step.residual()));
+  if (rule_.change_tolerance > 0) step.change(change_.data());
+  return judge_step(step.residual_norm, nullptr, nullptr);
+}
+
+bool KrylovDriver::needs_true_vectors(const Run& run) const {
+  const bool recurs = run.method.reports_progress && run.interface == nullptr;
+  return run.observe_vectors || (!rule_.plain() && (!recurs || has_noise_floor_));
+}
+
+bool KrylovDriver::judge_step(double residual_norm, const double* x, const double* r) {
+  Recurrence& now = recurrence_;
   if (!std::isfinite(residual_) || !std::isfinite(residual_norm)) {
     now.verdict = Stop::breakdown;
     return true;
   }
-  if (rule_.change_tolerance > 0) measure_change(x, residual_norm);
+  if (rule_.change_tolerance > 0) record_change(residual_norm);
   if (residual_norm < kGain * now.least) {
     now.least = residual_norm;
     now.least_at = iterations_;
   }
-  now.verdict = now.run->observer(x, vectors ? trial_r_.data() : nullptr);
+  now.verdict = now.run->observer(x, r);
   if (now.verdict == Stop::none && residual_norm > now.diverged_above) now.verdict = Stop::diverged;
   const int stall_limit = now.run->method.stall_limit;
   return now.verdict != Stop::none || finished() || iterations_ >= rule_.max_iterations ||
@@ -230,13 +252,13 @@ bool KrylovDriver::stop(double residual_norm, Iterate iterate) {
 
 // One recurrence, from the true residual to the true residual. Stop::none if it gave no verdict.
 Stop KrylovDriver::run_recurrence(const Run& run) {
-  const double start = rule_.plain() ? residual_ : norm(comm_, n_, r_.data());
+  const double start = rule_.in_two_norm() ? residual_ : norm(comm_, n_, r_.data());
   // A recurrence goes on falling long after rounding has parted it from the true residual, which
   // in practice ends at about a tenth of the rounding level.
   const double useful_fall = std::clamp(0.01 * rounding_level_ / residual_, 1e-15, 0.2);
   recurrence_ = {&run, Stop::none, useful_fall * start, 1e10 * start, start, iterations_};
   if (rule_.change_tolerance > 0) {
-    copy(n_, x_, previous_x_.data());
+    if (needs_true_vectors(run)) previous_x_ = Array<double>::copy_of(x_, n_);
     error_.start(start);
   }
   const bool unit_vectors = run.method.normalises && run.interface == nullptr;
@@ -259,14 +281,11 @@ Stop KrylovDriver::run_recurrence(const Run& run) {
 
 Stop KrylovDriver::run(const Run& run) {
   best_x_.resize(n_);
-  if (run.observe_vectors || !rule_.plain()) {
+  if (needs_true_vectors(run)) {
     trial_x_.resize(n_);
     trial_r_.resize(n_);
   }
-  if (rule_.change_tolerance > 0 && previous_x_.empty()) {
-    previous_x_.resize(n_);
-    change_ = Array<double>(n_, 0.0);
-  }
+  if (rule_.change_tolerance > 0 && change_.empty()) change_ = Array<double>(n_, 0.0);
   // A guess that is right to rounding must not cost a whole recurrence.
   if (!finished() && target_ < 1e-3 * kSmallResidual * rhs_norm_) check_rounding();
   double least = residual_;
@@ -297,7 +316,7 @@ Stop KrylovDriver::run(const Run& run) {
     const bool curable = stop == Stop::breakdown && fell && !run.definite_only;
     if (!curable) return stop;
   }
-  history_.back() = relative(residual_);
+  history_[iterations_] = relative(residual_);
   return Stop::converged;
 }
 
@@ -342,7 +361,10 @@ Stop KrylovDriver::apply_once(const Operator& preconditioner) {
     residual_ = measure(x_, r_.data());
     return Stop::breakdown;
   }
-  if (rule_.change_tolerance > 0) measure_change(next, norm(comm_, n_, r_.data()));
+  if (rule_.change_tolerance > 0) {
+    measure_change(next);
+    record_change(norm(comm_, n_, r_.data()));
+  }
   copy(n_, next, x_);
   return meets_rule() ? Stop::converged : Stop::limit;
 }

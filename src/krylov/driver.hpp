@@ -4,7 +4,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "krylov/error_estimate.hpp"
 #include "krylov/krylov.hpp"
@@ -95,7 +94,7 @@ class KrylovDriver final : Monitor {
   const double* residual_vector() const { return r_.data(); }
   const Array<double>& last_change() const { return change_; }
   // Relative residuals: at the start, and after each iteration.
-  std::vector<double>& history() { return history_; }
+  Array<double>& history() { return history_; }
 
  private:
   // What stands for the best iterate so far, where that is not x.
@@ -107,9 +106,13 @@ class KrylovDriver final : Monitor {
 
   void before_step(double next_residual_norm) override;
   bool stop(double residual_norm, Iterate iterate) override;
+  bool stop_after(const Progress& step) override;
+  bool needs_true_vectors(const Run& run) const;
+  bool judge_step(double residual_norm, const double* x, const double* r);
   bool finished() const;
   double measure(const double* x, double* r) const;
-  void measure_change(const double* x, double residual_norm);
+  void measure_change(const double* x);
+  void record_change(double residual_norm);
   void measure_best();
   double rounding_level() const;
   bool check_rounding();
@@ -146,7 +149,7 @@ class KrylovDriver final : Monitor {
   double zero_residual_;  // that of x = 0
   Gid iterations_ = 0;
   Gid applications_ = 0;
-  std::vector<double> history_;
+  Array<double> history_;
 
   // Of the recurrence that is running. Its norms are 2-norms.
   struct Recurrence {

@@ -3,7 +3,8 @@
 #pragma once
 
 #include <cmath>
-#include <vector>
+
+#include "base/pooled.hpp"
 
 namespace caprock {
 
@@ -21,7 +22,7 @@ class ErrorEstimate {
     double change;  // since the point before
     double residual_norm;
   };
-  std::vector<Point> path_;
+  PooledVector<Point> path_;
   double sensitivity_ = 0;
   double value_ = HUGE_VAL;
 };

@@ -14,21 +14,27 @@ namespace {
 template <class Term, class Finish>
 void sum_over_equations(const Matrix& a, const double* x, double* ghosts, double* out,
                         const Term& term, const Finish& finish) {
-  const Size b = a.block_size();
   const Index rows = a.rows();
   a.halo().fetch(x, ghosts, a.block_size());
-  parallel_for(rows, [&, start = a.start(), column = a.column(), value = a.value()](Range range) {
+  const auto sum_rows = [=, start = a.start(), column = a.column(), value = a.value()](
+                            Range range, auto b, const auto& x_of) {
     for (Index i = range.begin; i < range.end; ++i) {
       for (Size e = 0; e < b; ++e) {
         decltype(term(0.0, 0.0)) sum = 0;
         for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
-          const Index j = column[k];
-          const double* xj = j < rows ? x + j * b : ghosts + (j - rows) * b;
+          const double* xj = x_of(column[k]);
           for (Size c = 0; c < b; ++c) sum += term(value[(k * b + e) * b + c], xj[c]);
         }
         out[i * b + e] = finish(i * b + e, sum);
       }
     }
+  };
+  const Size b = a.block_size();
+  parallel_for(rows, [&](Range range) {
+    if (b == 1 && a.halo().size() == 0) {
+      return sum_rows(range, std::integral_constant<Size, 1>(), [x](Index j) { return x + j; });
+    }
+    sum_rows(range, b, [=](Index j) { return j < rows ? x + j * b : ghosts + (j - rows) * b; });
   });
 }
 

@@ -25,9 +25,12 @@ StoppingRule StoppingRule::scaled(double factor) const {
 }
 
 double StoppingRule::norm(const Comm& comm, Index n, const double* r) const {
-  if (!max_norm && weights == nullptr) return caprock::norm(comm, n, r);
+  if (in_two_norm()) return caprock::norm(comm, n, r);
+  if (weights == nullptr) {
+    return comm.max(first_not_finite(n, r) < Size(n) ? HUGE_VAL : local_max_abs(n, r));
+  }
   const auto entry = [r, w = weights](Index i) {
-    return std::abs(w == nullptr || std::isnan(w[i]) ? r[i] : w[i] * r[i]);
+    return std::abs(std::isnan(w[i]) ? r[i] : w[i] * r[i]);
   };
   const auto largest_of = [&](Range range) {
     double largest = 0;

@@ -17,8 +17,9 @@ struct StoppingRule {
 
   // The same rule for a system whose b and x are multiplied by `factor`.
   StoppingRule scaled(double factor) const;
+  bool in_two_norm() const { return !max_norm && weights == nullptr; }
   // Whether a recurrence's own 2-norm is all that the rule needs.
-  bool plain() const { return !max_norm && weights == nullptr && change_tolerance == 0; }
+  bool plain() const { return in_two_norm() && change_tolerance == 0; }
   // Over all ranks; not finite if an entry is not.
   double norm(const Comm& comm, Index n, const double* r) const;
 

@@ -17,16 +17,23 @@ class MatrixDrift {
 
   explicit MatrixDrift(Of measure = Of::diagonal) : measure_(measure) {}
 
-  // Copies the sample; `a` is not kept.
+  // Copies the sample; `a` is not kept. It has the pattern of any matrix that was marked before.
   void mark(const Matrix& a);
   // From 0 to 1. `a` has the pattern of the marked matrix. Collective.
   double since_mark(const Matrix& a) const;
 
  private:
-  Index sampled_rows(const Matrix& a) const;
-  Array<double> sample(const Matrix& a) const;
+  void choose_sample(const Matrix& a);
+  // visit(number, value) for each value of the sample.
+  template <class Visit>
+  void for_sample(const Matrix& a, const Visit& visit) const;
 
   Of measure_;
+  struct Row {
+    Index row;
+    Index diagonal;  // the entry
+  };
+  Array<Row> rows_;
   Array<double> marked_;
 };
 

@@ -56,7 +56,9 @@ bool is_symmetric(const Matrix& a) {
     return a.block_size() == 1 ? unmatched_entries(a, std::integral_constant<int, 1>(), range)
                                : unmatched_entries(a, a.block_size(), range);
   };
-  if (a.comm().any(parallel_sum(a.rows(), unmatched) != 0)) return false;
+  Gid any[2] = {parallel_sum(a.rows(), unmatched) != 0, a.halo().size()};
+  a.comm().reduce(any, 2, Comm::Op::max);
+  if (any[0] != 0 || any[1] == 0) return any[0] == 0;
   const Size area = Size(a.block_size()) * a.block_size();
   const GlobalCsr ghosts = fetch_rows(a, a.halo());
   // The ghosts' entries in this rank's columns, by column and then by ghost, as the rows have them.

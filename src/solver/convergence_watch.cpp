@@ -17,7 +17,7 @@ ConvergenceWatch::ConvergenceWatch(Setup& setup, const KrylovDriver& driver,
     : setup_(setup),
       driver_(driver),
       rule_(rule),
-      may_go_stale_(!setup.fresh() && !setup.ilu_trial().in_use() && setup.chooses_reuse()),
+      may_go_stale_(!setup.fresh() && !setup.chain().at_ilu_alone() && setup.chooses_reuse()),
       start_{driver.relative(driver.residual()), driver.iterations(), driver.applications()},
       last_decade_(start_) {}
 
@@ -45,10 +45,10 @@ bool ConvergenceWatch::too_risky() const {
 Alarm ConvergenceWatch::check(bool is_alternative) {
   if (driver_.meets_rule()) return Alarm::none;
   if (10 * now().residual <= last_decade_.residual) last_decade_ = now();
-  if (setup_.ilu_trial().in_use()) {
+  if (setup_.chain().at_ilu_alone()) {
     const double left = static_cast<double>(rule_.max_iterations - driver_.iterations());
     const bool outrun =
-        setup_.ilu_trial().is_outrun(so_far(), decades_to_go()) || so_far().applications > left / 2;
+        setup_.chain().trial().is_outrun(so_far(), decades_to_go()) || so_far().applications > left / 2;
     return outrun ? Alarm::slow : Alarm::none;
   }
   const RebuildPolicy& policy = setup_.policy();

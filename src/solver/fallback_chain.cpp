@@ -26,6 +26,7 @@ void FallbackChain::choose(const Properties& matrix) {
 }
 
 std::string FallbackChain::method() const {
+  if (at_ilu_alone()) return "ilu";
   return at_direct() ? "direct" : position_.link == kIlu ? "ras" : first_;
 }
 
@@ -56,7 +57,28 @@ void FallbackChain::leave_cg(const Failure& failure) {
   tell(text("cg ", failure.what, ", so gmres took over"));
 }
 
+bool FallbackChain::restart() {
+  if (trial_.has_won()) trial_.lose();
+  return std::exchange(position_, {}).link != kFirst;
+}
+
+void FallbackChain::observe(const SolveCost& solve, double product_work) {
+  if (moved()) return;
+  at_ilu_alone() ? trial_.observe_ilu(solve.done)
+                 : trial_.observe_first_choice(solve, product_work);
+}
+
+bool FallbackChain::follow_trial(bool allowed, bool new_values) {
+  if (trial_.has_won() && (!allowed || moved())) trial_.lose();
+  if (at_ilu_alone()) return !trial_.has_won() && restart();
+  if (!trial_.has_won() || !new_values) return false;
+  position_.link = kIluAlone;
+  return true;
+}
+
 bool FallbackChain::advance(const Failure& failure, const Matrix& a, double direct_bytes) {
+  if (at_ilu_alone()) return restart();
+  if (trial_.has_won()) trial_.lose();
   Position& at = position_;
   if (!automatic_ || at.exhausted) return false;
   if (!moved()) at.first_choice_residual = failure.residual;

@@ -1,9 +1,11 @@
-// The methods that preconditioner=auto tries in turn. A named method is a chain of one link.
+// The methods that preconditioner=auto tries in turn. A named method is a chain of one link. Ahead
+// of the first choice stands ILU alone, where a solve starts only while that has won its trial.
 #pragma once
 
 #include <array>
 
 #include "linalg/preconditioner.hpp"
+#include "solver/ilu_trial.hpp"
 #include "solver/method_choice.hpp"
 
 namespace caprock {
@@ -27,13 +29,14 @@ class FallbackChain {
   // Under central differences, the second link is the other way of the two.
   bool upwinded() const {
     if (position_.link == kSturdy) return choice_.sturdy && !choice_.upwinded;
-    return automatic_ && choice_.upwinded && at_first();
+    return automatic_ && choice_.upwinded && position_.link == kFirst;
   }
 
   std::string method() const;
   Options options(Options host_options) const;  // with this link's own settings
   bool automatic() const { return automatic_; }
-  bool at_first() const { return position_.link == kFirst; }
+  bool at_ilu_alone() const { return position_.link == kIluAlone; }
+  bool at_first() const { return position_.link <= kFirst; }  // or ahead of it
   bool at_direct() const { return position_.link == kDirect; }
   // Whether a method that falls short is to be left for another.
   bool has_next() const { return automatic_ && !position_.exhausted && !at_direct(); }
@@ -50,10 +53,21 @@ class FallbackChain {
   void leave_cg(const Failure& failure);
   // Moves to the next link; false if there is none. Collective.
   bool advance(const Failure& failure, const Matrix& a, double direct_bytes);
-  void restart() { position_ = {}; }
+  // Back to the first choice. True if that is another link.
+  bool restart();
+
+  IluTrial& trial() { return trial_; }
+  // ILU is no choice for a saddle point, or for a matrix that its factors blow up on.
+  bool wants_trial() const {
+    return trial_.is_due() && automatic_ && !moved() && !upwinded() && first_ != "schur";
+  }
+  void observe(const SolveCost& solve, double product_work);
+  // At a setup: goes to ILU alone if it has won and there are `new_values`, and leaves it if it has
+  // lost or is not `allowed`. True if that is another link.
+  bool follow_trial(bool allowed, bool new_values);
 
  private:
-  enum Link { kFirst, kSturdy, kDouble, kIlu, kDirect };
+  enum Link { kIluAlone, kFirst, kSturdy, kDouble, kIlu, kDirect };
   struct Position {
     Link link = kFirst;
     bool direct_fits = false;
@@ -75,6 +89,7 @@ class FallbackChain {
   bool may_be_sturdier_ = false;
   std::string first_;
   Position position_;
+  IluTrial trial_;
 };
 
 }  // namespace caprock

@@ -1,9 +1,11 @@
 #include "solver/fixed_rows.hpp"
 
 #include <cmath>
+#include <limits>
 
 #include "base/assert.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/submatrix.hpp"
 
 namespace caprock {
 namespace {
@@ -25,7 +27,7 @@ Size only_entry(const Matrix& a, Index i, Size e) {
 }
 
 // Those that the first entry does not clear, by coupling every equation to a neighbour.
-Array<Index> doubtful_rows(const Matrix& a) {
+Array<Index> find_doubtful_rows(const Matrix& a) {
   Array<Index> rows;
   with_block_size(a.block_size(),
                   [&, start = a.start(), column = a.column(), value = a.value()](auto b) {
@@ -59,10 +61,10 @@ bool is_immobile_phase(const Matrix& a, Size pivot) {
 
 }  // namespace
 
-Array<FixedRows::Entry> FixedRows::single_entries(const Matrix& a) {
+Array<FixedRows::Entry> FixedRows::single_entries(const Matrix& a, const Array<Index>& doubtful) {
   const int b = a.block_size();
   Array<Entry> found;
-  for (const Index i : doubtful_rows(a)) {
+  for (const Index i : doubtful) {
     std::uint32_t taken = 0;  // a second equation for the same unknown stays in the system
     for (int e = 0; e < b; ++e) {
       const Size place = only_entry(a, i, e);
@@ -74,78 +76,105 @@ Array<FixedRows::Entry> FixedRows::single_entries(const Matrix& a) {
   return found;
 }
 
-FixedRows::FixedRows(const Matrix& a, const Matrix* untransposed)
-    : a_(&a), pivots_(single_entries(a)), known_first_(pivots_.size()) {
+bool FixedRows::update(const Matrix& a, const Matrix* untransposed) {
+  a_ = &a;
+  doubtful_ = find_doubtful_rows(a);
+  Array<Entry> pivots = single_entries(a, doubtful_);
+  const Size known_first = pivots.size();
   if (untransposed != nullptr) {
     const Size b = a.block_size();
-    for (const Entry& mirror : single_entries(*untransposed)) {
+    for (const Entry& mirror : single_entries(*untransposed, find_doubtful_rows(*untransposed))) {
       const Index i = mirror.equation / a.block_size();
       const Size e = mirror.unknown % b;
       if (only_entry(a, i, e) != kNone) continue;
       const Size place = (a.find(i, i) * b + e) * b + mirror.equation % b;
-      pivots_.push_back({mirror.unknown, mirror.equation, place});
+      pivots.push_back({mirror.unknown, mirror.equation, place});
     }
   }
-  count_ = a.comm().sum(static_cast<Gid>(pivots_.size()));
+  const bool same = known_first == known_first_ &&
+                    std::equal(pivots.begin(), pivots.end(), pivots_.begin(), pivots_.end(),
+                               [](const Entry& x, const Entry& y) { return x.place == y.place; });
+  Gid sums[3] = {static_cast<Gid>(pivots.size()), !same, !listed_};
+  a.comm().reduce(sums, 3, Comm::Op::sum);
+  count_ = sums[0];
+  pivots_ = std::move(pivots);
+  known_first_ = known_first;
+  if (sums[1] + sums[2] > 0) list_couplings();
+  return sums[1] > 0;
 }
 
-bool FixedRows::same_rows_as(const FixedRows& other) const {
-  return std::equal(pivots_.begin(), pivots_.end(), other.pivots_.begin(), other.pivots_.end(),
-                    [](const Entry& x, const Entry& y) { return x.place == y.place; });
-}
-
-void FixedRows::eliminate(Matrix& reduced, double* placeholder) {
+void FixedRows::list_couplings() {
   const Matrix& a = *a_;
-  CAPROCK_ASSERT(reduced.pattern() == a.pattern() && in_columns_.empty());
   const int b = a.block_size();
+  listed_ = any_in_columns_ = any_in_rows_ = false;
+  in_columns_ = {};
+  in_rows_ = {};
+  free_diagonals_ = {};
+  fixed_equation_ = Array<char>(count_ > 0 ? a.unknowns() : 0, 0);
+  listed_ = count_ == 0;
+  if (listed_) return;
   Array<char> fixed_unknown(Size(a.local_columns()) * b, 0);
-  Array<char> fixed_equation(a.unknowns(), 0);
   for (const Entry& pivot : pivots_)
-    fixed_unknown[pivot.unknown] = fixed_equation[pivot.equation] = 1;
+    fixed_unknown[pivot.unknown] = fixed_equation_[pivot.equation] = 1;
   a.halo().fetch(fixed_unknown.data(), fixed_unknown.data() + a.unknowns(), b);
-  const double* from = a.value();
-  double* to = reduced.value();
-  for (Index i = 0; i < a.rows(); ++i) {
-    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
-      Size place = Size(k) * b * b;
-      for (Index equation = i * b; equation < (i + 1) * b; ++equation) {
-        for (Index unknown = a.column()[k] * b, end = unknown + b; unknown < end;
-             ++unknown, ++place) {
-          const bool leaves = fixed_equation[equation] != fixed_unknown[unknown] ||
-                              (fixed_equation[equation] && from[place] != 0);
-          to[place] = leaves ? 0 : from[place];
-          if (!leaves || from[place] == 0) continue;
-          (fixed_equation[equation] ? in_rows_ : in_columns_).push_back({equation, unknown, place});
-        }
-      }
+  // visit(entry) for each of an equation's.
+  const auto for_entries = [start = a.start(), column = a.column()](auto b, Index equation,
+                                                                    const auto& visit) {
+    const Index i = equation / b;
+    for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
+      for (int c = 0; c < b; ++c)
+        visit(Entry{equation, column[k] * b + c, (k * b + equation % b) * b + c});
     }
+  };
+  free_diagonals_.reserve(b == 1 ? a.rows() : 0);
+  with_block_size(b, [&](auto size) {
+    for (Index equation = 0, count = a.unknowns(); equation < count; ++equation) {
+      if (fixed_equation_[equation]) continue;
+      for_entries(size, equation, [&](const Entry& entry) {
+        if (fixed_unknown[entry.unknown]) in_columns_.push_back(entry);
+        if (size == 1 && entry.unknown == equation)
+          free_diagonals_.push_back(static_cast<Index>(entry.place));
+      });
+    }
+  });
+  for (Size k = known_first_; k < pivots_.size(); ++k) {
+    for_entries(b, pivots_[k].equation, [&](const Entry& entry) {
+      if (entry.place != pivots_[k].place) in_rows_.push_back(entry);
+    });
   }
-  if (placeholder != nullptr) choose_placeholder(fixed_equation, *placeholder);
-  for (const Entry& pivot : pivots_)
-    to[pivot.place] = placeholder != nullptr ? *placeholder : from[pivot.place];
-  // The pivots were collected with the rest of their rows.
-  const auto is_pivot = [to](const Entry& entry) { return to[entry.place] != 0; };
-  in_rows_.shrink(std::remove_if(in_rows_.begin(), in_rows_.end(), is_pivot) - in_rows_.begin());
   Gid any[2] = {!in_columns_.empty(), !in_rows_.empty()};
   a.comm().reduce(any, 2, Comm::Op::max);
   any_in_columns_ = any[0] != 0;
   any_in_rows_ = any[1] != 0;
+  listed_ = true;
+}
+
+void FixedRows::eliminate(Matrix& reduced, double* placeholder) const {
+  CAPROCK_ASSERT(reduced.pattern() == a_->pattern());
+  copy_values(*a_, reduced);
+  double* value = reduced.value();
+  for (const Entry& entry : in_columns_) value[entry.place] = 0;
+  for (const Entry& entry : in_rows_) value[entry.place] = 0;
+  if (placeholder == nullptr) return;
+  choose_placeholder(*placeholder);
+  for (const Entry& pivot : pivots_) value[pivot.place] = *placeholder;
 }
 
 // The smallest diagonal entry, so that it hardly shows in a coarse row that covers the cell. It
 // changes seldom, since every change looks to the rebuild policy like one of the host's.
-void FixedRows::choose_placeholder(const Array<char>& fixed, double& placeholder) const {
-  const Array<double> diagonals = diagonal(*a_);
+void FixedRows::choose_placeholder(double& placeholder) const {
+  const double* value = a_->value();
   double smallest = HUGE_VAL;
-  double signs = 0;
-  for (Index i = 0; i < a_->rows(); ++i) {
-    if (fixed[i] || !std::isnormal(diagonals[i])) continue;
-    smallest = std::min(smallest, std::abs(diagonals[i]));
-    signs += std::copysign(1.0, diagonals[i]);
+  Gid signs = 0;
+  for (const Index k : free_diagonals_) {
+    const double size = std::abs(value[k]);
+    if (size < std::numeric_limits<double>::min()) continue;
+    smallest = std::min(smallest, size);
+    signs += value[k] > 0 ? 1 : -1;
   }
   smallest = a_->comm().min(smallest);
-  const double wanted =
-      std::copysign(std::isfinite(smallest) ? smallest : 1, a_->comm().sum(signs));
+  const double wanted = std::copysign(std::isfinite(smallest) ? smallest : 1,
+                                      static_cast<double>(a_->comm().sum(signs)));
   constexpr double kLeeway = 1e3;
   const double ratio = placeholder / wanted;
   if (!(ratio > 1 / kLeeway && ratio < kLeeway)) placeholder = wanted;

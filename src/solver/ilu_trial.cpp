@@ -29,13 +29,13 @@ bool IluTrial::exceeds(double budget, Stretch so_far, double decades_to_go) cons
   return so_far.applications + (so_far.applications >= 3 ? to_go : 0) > budget;
 }
 
-void IluTrial::observe(const SolveCost& solve, double product_work) {
-  if (in_use_) {
-    const double allowed = kLeeway * budget(solve.done.decades);
-    saved_ = std::min(saved_ + allowed - solve.done.applications, 4 * allowed);
-    if (saved_ < 0) lose();
-    return;
-  }
+void IluTrial::observe_ilu(Stretch done) {
+  const double allowed = kLeeway * budget(done.decades);
+  saved_ = std::min(saved_ + allowed - done.applications, 4 * allowed);
+  if (saved_ < 0) lose();
+}
+
+void IluTrial::observe_first_choice(const SolveCost& solve, double product_work) {
   // The first setup is no guide to what following new values costs.
   const double weight = solves_++ < 2 ? 1 : std::max(1.0 / (solves_ - 1), 0.1);
   setup_ += weight * (solve.setup - setup_);
@@ -72,7 +72,7 @@ void IluTrial::run(const Problem& problem, const Matrix& a, const double* r) {
     const bool lost = exceeds(budget(decades), so_far, std::max(0.0, decades - so_far.decades));
     return lost ? Stop::cancelled : Stop::none;
   };
-  const auto restart = static_cast<int>(problem.options.integer("restart"));
+  const auto restart = problem.options.of_calls().restart;
   won_ = driver.run({krylov, *ilu, nullptr, restart, true, false, observer}) == Stop::converged;
   saved_ = budget(decades);
   if (!won_) lose();

@@ -18,20 +18,17 @@ struct SolveCost {
 
 class IluTrial {
  public:
-  bool in_use() const { return in_use_; }
   bool has_won() const { return won_; }
 
-  // After each solve, by the first choice or by ILU.
-  void observe(const SolveCost& solve, double product_work);
+  // After each solve.
+  void observe_first_choice(const SolveCost& solve, double product_work);
+  void observe_ilu(Stretch done);
   // Whether the first choice has done enough work since the last trial to afford another.
   bool is_due() const { return !won_ && credit_ > price_; }
   // Solves a x = r as far as the last solve went, unless that proves dearer. `problem` is the one
   // for the ILU. Collective.
   void run(const Problem& problem, const Matrix& a, const double* r);
 
-  // At a setup, takes over if it has won, or gives way if it has lost since. True if that is a
-  // change.
-  bool settle() { return std::exchange(in_use_, won_) != won_; }
   // During a solve by ILU: whether the systems have hardened, so that it had better give way at
   // once.
   bool is_outrun(Stretch so_far, double decades_to_go) const;
@@ -48,7 +45,7 @@ class IluTrial {
   double ilu_setup_ = 0, ilu_per_step_ = 0;
   double credit_ = 0, price_ = HUGE_VAL, patience_ = 1;
   double saved_ = 0;  // applications that ILU has had to spare of late
-  bool won_ = false, in_use_ = false;
+  bool won_ = false;
 };
 
 }  // namespace caprock

@@ -54,7 +54,7 @@ bool MatrixFreeSolver::options_allow() const {
 
 bool MatrixFreeSolver::try_setup(bool wanted) {
   const Elements* elements = input_.unassembled();
-  results_.report().numbers["matrix_free"] = 0;
+  in_use_ = 0;
   if (elements == nullptr || !wanted || !options_allow()) {
     cycle_.reset();
     return false;
@@ -71,7 +71,7 @@ bool MatrixFreeSolver::try_setup(bool wanted) {
     }
   }
   built_for_ = present;
-  results_.report().numbers["matrix_free"] = cycle_ ? 1 : 0;
+  in_use_ = cycle_ ? 1 : 0;
   return cycle_ != nullptr;
 }
 
@@ -87,7 +87,7 @@ void MatrixFreeSolver::build(const Elements& elements) {
   log_.write(1, "setup rebuilt: matrix-free, with amg on the elements' centres");
   for (const std::string& line : description.lines) log_.write(1, line);
   Report& report = results_.adopt(description);
-  results_.count("rebuilds");
+  results_.count_setup(true);
   results_.note_memory();
   report.texts["preconditioner"] = "amg";
   report.texts["reuse"] = "rebuilt";
@@ -158,7 +158,7 @@ bool MatrixFreeSolver::try_solve(bool wanted, const double* host_b, double* host
   check_not_null(host_x, n, "x");
   const Traffic traffic = comm.traffic();
   double seconds = 0;
-  std::vector<Outcome> outcomes;
+  Outcomes outcomes;
   std::vector<Array<double>> answers;
   for (Gid k = 0; k < count; ++k) {
     const Stopwatch timing(seconds);

@@ -15,9 +15,11 @@ class MatrixFreeSolver {
   // All are borrowed.
   MatrixFreeSolver(const HostSystem& input, const Options& options, const Log& log,
                    Results& results)
-      : input_(input), options_(options), log_(log), results_(results) {
-    results.report().numbers["matrix_free"] = 0;
-  }
+      : input_(input),
+        options_(options),
+        log_(log),
+        results_(results),
+        in_use_(results.report().numbers["matrix_free"]) {}
 
   // Each returns false if the assembled matrix is needed, and then has written nothing to the host.
   // `wanted` says whether the caller's own needs allow a solve without it.
@@ -34,6 +36,7 @@ class MatrixFreeSolver {
   const Options& options_;
   const Log& log_;
   Results& results_;
+  double& in_use_;  // the result
   std::unique_ptr<ElementCycle> cycle_;
   std::string built_for_;  // the input's versions and the setup's options
 };

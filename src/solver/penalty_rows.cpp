@@ -25,10 +25,17 @@ double penalty_of(const Matrix& a, Index i) {
   return std::abs(diagonal) > kDominance * others ? diagonal : 0;
 }
 
-// An ordinary system is told by its first large source, at next to no cost.
-bool has_large_ordinary_source(const Matrix& a, const double* b) {
+bool is_large(double source) { return std::abs(source) >= kHidden; }
+
+// An ordinary system is told by its first large source, at next to no cost. Otherwise `penalty` is
+// left with that of each large source's row.
+bool has_large_ordinary_source(const Matrix& a, const double* b, double* penalty) {
   Index i = 0;
-  while (i < a.rows() && (std::abs(b[i]) < kHidden || penalty_of(a, i) != 0)) ++i;
+  for (const Index rows = a.rows(); i < rows; ++i) {
+    if (!is_large(b[i])) continue;
+    penalty[i] = penalty_of(a, i);
+    if (penalty[i] == 0) break;
+  }
   return a.comm().any(i < a.rows());
 }
 
@@ -36,22 +43,30 @@ bool has_large_ordinary_source(const Matrix& a, const double* b) {
 
 void allow_for_penalty_rows(const Matrix& a, const StoppingRule& rule, const double* b,
                             KrylovDriver::Start& start) {
-  if (a.block_size() > 1 || has_large_ordinary_source(a, b)) return;
+  if (a.block_size() > 1) return;
   const Index n = a.rows();
-  Array<double> penalty(n), held(n), rest(n);
+  Array<double> penalty(n);
+  if (has_large_ordinary_source(a, b, penalty.data())) return;
+  Array<double> held(a.local_columns()), rest(n, 0.0);
   for (Index i = 0; i < n; ++i) {
-    penalty[i] = penalty_of(a, i);
+    if (!is_large(b[i])) penalty[i] = penalty_of(a, i);
     held[i] = penalty[i] != 0 ? b[i] / penalty[i] : 0;
   }
-  a.apply(held.data(), rest.data());
-  const Array<double> diagonals = diagonal(a);
+  fill_ghosts(a, held);
   enum { kSource, kHeldValue, kOtherValue };
   double largest[3] = {0, local_max_abs(n, held.data()), 0};
   for (Index i = 0; i < n; ++i) {
-    rest[i] = penalty[i] != 0 ? 0 : b[i] - rest[i];
+    if (penalty[i] != 0) continue;
+    double diagonal = 0;
+    double product = 0;
+    for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
+      product += a.value()[k] * held[a.column()[k]];
+      diagonal = a.column()[k] == i ? a.value()[k] : diagonal;
+    }
+    rest[i] = b[i] - product;
     largest[kSource] = std::max(largest[kSource], std::abs(rest[i]));
-    if (diagonals[i] == 0) continue;
-    largest[kOtherValue] = std::max(largest[kOtherValue], std::abs(rest[i] / diagonals[i]));
+    if (diagonal == 0) continue;
+    largest[kOtherValue] = std::max(largest[kOtherValue], std::abs(rest[i] / diagonal));
   }
   a.comm().reduce(largest, 3, Comm::Op::max);
   // A well in a tight cell looks the same, but then the other cells' x is small as well.

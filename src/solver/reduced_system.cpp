@@ -3,7 +3,6 @@
 #include "base/call_options.hpp"
 #include "linalg/submatrix.hpp"
 #include "linalg/symmetry.hpp"
-#include "solver/seal_test.hpp"
 
 namespace caprock {
 namespace {
@@ -43,15 +42,15 @@ void ReducedSystem::number_kinds() {
 
 bool ReducedSystem::update_fixed_rows() {
   const Matrix& a = system_.matrix(transposed());
-  const FixedRows before =
-      std::exchange(fixed_rows_, FixedRows(a, transposed() ? &system_.matrix() : nullptr));
+  const bool other_rows = fixed_rows_.update(a, transposed() ? &system_.matrix() : nullptr);
+  if (other_rows) open_proof_.forget();
   provide(reduced_, fixed_rows_.count() > 0, a);
-  if (!reduced_) return before.count() > 0;
+  if (!reduced_) return other_rows;
   // Among the rows of cells, the balance of an immobile phase counts as fixed too. Such rows come
   // and go with a front, and their scale is as good as any.
   const bool of_cells = a.block_size() == 1 && system_.topology().find_labels("cell") != nullptr;
   fixed_rows_.eliminate(*reduced_, of_cells || a.block_size() > 1 ? nullptr : &placeholder_);
-  return !of_cells && !a.comm().all(fixed_rows_.same_rows_as(before));
+  return !of_cells && other_rows;
 }
 
 bool ReducedSystem::update_compartments(double tolerance) {
@@ -60,7 +59,8 @@ bool ReducedSystem::update_compartments(double tolerance) {
   if (!symmetric_ && !symmetric_pattern_) symmetric_pattern_ = has_symmetric_pattern(a);
   const Gid before = compartments_ ? compartments_->count() : 0;
   compartments_.reset();
-  if (!(symmetric_ || *symmetric_pattern_) || !proves_open(a, tolerance)) {
+  if (form_ == Form::with_fixed_rows) open_proof_.forget();
+  if (!(symmetric_ || *symmetric_pattern_) || !open_proof_.prove(a, fixed_rows_, tolerance)) {
     compartments_ = Compartments::find(a, tolerance);
   }
   provide(grounded_, compartments_.has_value(), a);

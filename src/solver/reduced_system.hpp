@@ -5,6 +5,7 @@
 
 #include "solver/compartments.hpp"
 #include "solver/fixed_rows.hpp"
+#include "solver/seal_test.hpp"
 #include "solver/working_system.hpp"
 
 namespace caprock {
@@ -50,6 +51,7 @@ class ReducedSystem {
   const WorkingSystem& system_;
   Form form_;
   FixedRows fixed_rows_;
+  OpenProof open_proof_;
   double placeholder_ = 0;
   bool symmetric_ = false;
   std::optional<bool> symmetric_pattern_;

@@ -3,8 +3,16 @@
 // a sweep reads little of the matrix.
 #include "solver/seal_test.hpp"
 
+#include "base/pooled.hpp"
+#include "solver/fixed_rows.hpp"
+
 namespace caprock {
 namespace {
+
+// The reasons that are no place.
+constexpr std::uint16_t kLeaks = UINT16_MAX;
+constexpr std::uint16_t kFixed = kLeaks - 1;
+constexpr std::uint16_t kFarPlace = kLeaks - 2;
 
 bool couples(const Matrix& a, Size entry) {
   const Size area = Size(a.block_size()) * a.block_size();
@@ -32,7 +40,7 @@ bool row_leaks(const Matrix& a, Index i, double tolerance) {
 // The same for the transpose. False also where the column reaches another rank.
 bool column_leaks(const Matrix& a, Index i, double tolerance) {
   const Size b = a.block_size();
-  std::vector<RoundedSum> sums(b * b);
+  PooledVector<RoundedSum> sums(b * b);
   for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
     const Index mirror = a.column()[k] < a.rows() ? a.find(a.column()[k], i) : -1;
     if (mirror < 0) return false;
@@ -43,6 +51,10 @@ bool column_leaks(const Matrix& a, Index i, double tolerance) {
     if (std::all_of(&sums[e * b], &sums[e * b] + b, vanishes)) return false;
   }
   return true;
+}
+
+bool leaks(const Matrix& a, Index i, double tolerance) {
+  return row_leaks(a, i, tolerance) && column_leaks(a, i, tolerance);
 }
 
 }  // namespace
@@ -77,25 +89,44 @@ bool has_symmetric_pattern(const Matrix& a) {
   return (static_cast<std::uint64_t>(halves[0]) << 32) + static_cast<std::uint64_t>(halves[1]) == 0;
 }
 
-bool proves_open(const Matrix& a, double tolerance) {
+bool OpenProof::prove(const Matrix& a, const FixedRows& fixed, double tolerance) {
+  if (proven_ && a.comm().all(still_holds(a, fixed, tolerance))) return true;
+  proven_ = false;
+  return proven_ = search(a, fixed, tolerance);
+}
+
+bool OpenProof::still_holds(const Matrix& a, const FixedRows& fixed, double tolerance) const {
+  const auto holds = [&](Index i) {
+    const std::uint16_t reason = reason_[i];
+    if (reason < kFarPlace) return couples(a, Size(a.start()[i]) + reason);
+    return reason == kFixed || (reason == kLeaks && leaks(a, i, tolerance));
+  };
+  // The search for fixed rows has just read the first entries, unless it has cleared parts of them.
+  const bool firsts_read = a.block_size() == 1 || fixed.count() == 0;
+  for (Index i = 0, rows = a.rows(); i < rows; ++i) {
+    if ((reason_[i] != 0 || !firsts_read) && !holds(i)) return false;
+  }
+  return std::all_of(fixed.doubtful_rows().begin(), fixed.doubtful_rows().end(), holds);
+}
+
+bool OpenProof::search(const Matrix& a, const FixedRows& fixed, double tolerance) {
   constexpr int kMostSweeps = 8;  // beyond these, the full search is the quicker
   const Index* start = a.start();
   const Index* column = a.column();
-  const double* value = a.value();
-  const Size area = Size(a.block_size()) * a.block_size();
+  reason_.resize(a.rows());
   Array<char> open(a.local_columns(), 0);
   const auto touches_open = [&](Index i) {
     for (Index k = start[i]; k < start[i + 1]; ++k) {
-      if (open[column[k]] && couples(a, k)) return true;
+      if (!open[column[k]] || !couples(a, k)) continue;
+      reason_[i] = static_cast<std::uint16_t>(std::min<Index>(k - start[i], kFarPlace));
+      return true;
     }
     return false;
   };
   Array<Index> doubtful;
   for (Index i = 0, rows = a.rows(); i < rows; ++i) {
-    const Size first = start[i];
-    const bool follows = start[i + 1] > start[i] && open[column[first]] && value[first * area] != 0;
-    open[i] =
-        follows || touches_open(i) || (row_leaks(a, i, tolerance) && column_leaks(a, i, tolerance));
+    reason_[i] = a.block_size() == 1 && fixed.fixes(i) ? kFixed : kLeaks;
+    open[i] = reason_[i] == kFixed || touches_open(i) || leaks(a, i, tolerance);
     if (!open[i]) doubtful.push_back(i);
   }
   Gid left = a.comm().sum(static_cast<Gid>(doubtful.size()));

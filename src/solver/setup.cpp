@@ -56,15 +56,10 @@ std::optional<Reuse> Setup::choose_reuse(Use use, bool new_values) {
   if (new_values) fit_for_application_ = diagnosed_ = false;
   bool other_method = !method_ || change == Change::matrix;
   if (!chain_.moved()) retry_interval_ = updates_until_retry_ = 0;
-  if (chain_.moved() && !may_inherit_chain(new_values)) {
-    other_method = other_method || !chain_.at_first();
-    chain_.restart();
-  }
+  if (chain_.moved() && !may_inherit_chain(new_values)) other_method |= chain_.restart();
   // Only an iteration of ours can tell that ILU is still enough.
-  if (trial_.has_won() &&
-      (use == Use::application || fell_short_ || chain_.moved() || !chooses_reuse()))
-    trial_.lose();
-  if ((new_values || trial_.in_use()) && trial_.settle()) other_method = true;
+  const bool may_use_ilu = use == Use::iteration && !fell_short_ && chooses_reuse();
+  other_method |= chain_.follow_trial(may_use_ilu, new_values);
   if (other_method) return Reuse::rebuilt;
   if (new_values) return reuse_for_new_values(use, change == Change::structure);
   if (use == Use::iteration || fresh() || fit_for_application_) return std::nullopt;
@@ -104,7 +99,7 @@ Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
     reuse = Reuse::refreshed;
   } else if (choice == ReuseChoice::automatic && !other_structure && !fell_short_) {
     if (use == Use::iteration) {
-      reuse = trial_.in_use() ? Reuse::refreshed : policy_.choose(a);
+      reuse = chain_.at_ilu_alone() ? Reuse::finest : policy_.choose(a);
     } else if (snapshot_ && !snapshot_->differs_from(a)) {
       reuse = Reuse::refreshed;
     }
@@ -124,32 +119,27 @@ void Setup::conclude(bool fell_short) {
 void Setup::observe(Stretch done, int vector_passes) {
   policy_.observe(done, vector_passes);
   if (done.applications == 0 || chain_.moved()) return;
-  trial_.observe({std::exchange(unobserved_work_, 0), policy_.step_work(), done},
+  chain_.observe({std::exchange(unobserved_work_, 0), policy_.step_work(), done},
                  policy_.product_work());
-}
-
-// ILU is no choice for a saddle point, or for a matrix that its factors blow up on.
-bool Setup::wants_trial() const {
-  return trial_.is_due() && chain_.automatic() && !chain_.moved() && !chain_.upwinded() &&
-         chain_.method() != "schur" && chooses_reuse();
 }
 
 void Setup::try_ilu(const double* r) {
   const Stopwatch timing = context_.results.time_setup();
+  IluTrial& trial = chain_.trial();
   try {
-    system_.matrix().comm().together([&] { trial_.run(problem(), system_.regular_matrix(), r); });
+    system_.matrix().comm().together([&] { trial.run(problem(), system_.regular_matrix(), r); });
   } catch (const Error& error) {
     // The solve is done, and has no need of the trial.
     if (error.status() == CAPROCK_ERROR_COMMUNICATOR) throw;
-    trial_.lose();
+    trial.lose();
   }
-  context_.log.write(1, trial_.has_won() ? "a trial of ilu alone took less work"
+  context_.log.write(1, trial.has_won() ? "a trial of ilu alone took less work"
                                          : "a trial of ilu alone took more work");
 }
 
 bool Setup::diagnose() {
   if (std::exchange(diagnosed_, true) || undo_scaling_) return false;
-  if (symmetric_ || method_name() != "amg" || chain_.properties().cells) return false;
+  if (symmetric_ || chain_.method() != "amg" || chain_.properties().cells) return false;
   const Matrix& a = system_.matrix();
   bool found = false;
   if (!chain_.choice().sturdy && chain_.at_first()) {
@@ -191,10 +181,7 @@ void Setup::rebuild() {
 }
 
 void Setup::restart_chain() {
-  if (trial_.has_won()) trial_.lose();
-  const bool other_method = trial_.settle() || !chain_.at_first();
-  chain_.restart();
-  if (other_method || !fresh()) rebuild();
+  if (chain_.restart() || !fresh()) rebuild();
 }
 
 Problem Setup::problem() const {
@@ -210,6 +197,7 @@ void Setup::build_link() {
   method_.reset();
   snapshot_.reset();
   description_ = {};
+  version_ = context_.results.new_version();
   const Matrix& a = system_.regular_matrix();
   if (chain_.at_first()) {
     Properties measured = measure_properties(system_, context_.system);
@@ -218,7 +206,7 @@ void Setup::build_link() {
   }
   const Properties& matrix = chain_.properties();
   symmetric_ = system_.symmetric();
-  const std::string name = method_name();
+  const std::string name = chain_.method();
   // CPR groups labelled rows by itself.
   if (matrix.cells && a.block_size() == 1 && name == chain_.choice().method && name != "cpr") {
     method_ = make_on_cells(name, problem());
@@ -232,8 +220,6 @@ void Setup::build_link() {
 }
 
 bool Setup::advance_chain(const Failure& failure) {
-  if (trial_.has_won()) trial_.lose();
-  if (trial_.settle()) return true;
   chain_options_ = chain_options();
   return chain_.advance(failure, system_.matrix(), 1e6 * context_.options.real("direct_memory"));
 }
@@ -258,17 +244,16 @@ void Setup::finish(Reuse done) {
   unobserved_work_ += policy_.work_of(done);
   if (done >= Reuse::refreshed) {
     description_ = {};
+    version_ = context_.results.new_version();
     method_->describe(description_);
   }
   last_ = done;
   values_ = context_.system.values_version();
   fell_short_ = false;
-  if (done != Reuse::kept) {
-    context_.results.count(done == Reuse::rebuilt ? "rebuilds" : "refreshes");
-  }
+  if (done != Reuse::kept) context_.results.count_setup(done == Reuse::rebuilt);
   const Log& log = context_.log;
   if (!log.wants(1)) return;
-  log.write(1, text("setup ", reuse_name(done), ": ", method_name(), " on ",
+  log.write(1, text("setup ", reuse_name(done), ": ", chain_.method(), " on ",
                     a.row_layout().global_size(), " rows of block size ", a.block_size(),
                     symmetric_ ? ", symmetric" : ", not symmetric"));
   if (fresh() && context_.system.found_block_size() > 1) {
@@ -286,19 +271,26 @@ void Setup::finish(Reuse done) {
 }
 
 void Setup::publish() const {
-  Report& report = context_.results.adopt(description_);
+  Results& results = context_.results;
+  results.note_reuse(reuse_name(last_));
   const Compartments* sealed = system_.compartments();
-  report.texts["preconditioner"] = method_name();
+  const std::array<Gid, 3> counts = {system_.fixed_rows().count(),
+                                     sealed != nullptr ? sealed->count() : 0, thread_count()};
+  const bool same = counts == published_counts_ && chain_.story() == published_story_;
+  if (same && results.has_adopted(version_)) return;
+  Report& report = results.adopt(description_, version_);
+  published_counts_ = counts;
+  published_story_ = chain_.story();
+  report.texts["preconditioner"] = chain_.method();
   report.texts["model"] = chain_.choice().model;
   report.texts["model_evidence"] = chain_.choice().seen;
   report.numbers["block_size"] =
       std::max(system_.matrix().block_size(), context_.system.found_block_size());
-  report.texts["reuse"] = reuse_name(last_);
   report.texts["fallback"] = chain_.moved() ? chain_.story() : "none";
   report.texts["redistribution"] = context_.system.redistribution();
   report.numbers["symmetric"] = symmetric_ ? 1 : 0;
-  report.numbers["fixed_rows"] = static_cast<double>(system_.fixed_rows().count());
-  report.numbers["compartments"] = sealed != nullptr ? static_cast<double>(sealed->count()) : 0;
+  report.numbers["fixed_rows"] = static_cast<double>(counts[0]);
+  report.numbers["compartments"] = static_cast<double>(counts[1]);
   report.numbers["threads"] = thread_count();
 }
 

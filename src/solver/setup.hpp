@@ -8,7 +8,6 @@
 #include "linalg/condensed.hpp"
 #include "solver/coupling_snapshot.hpp"
 #include "solver/fallback_chain.hpp"
-#include "solver/ilu_trial.hpp"
 #include "solver/rebuild_policy.hpp"
 #include "solver/reduced_system.hpp"
 #include "solver/results.hpp"
@@ -42,7 +41,7 @@ class Setup final : Operator {
   // After each iteration, which applied the method with this many passes over a vector.
   void observe(Stretch done, int vector_passes);
   // Whether try_ilu() is due after this solve.
-  bool wants_trial() const;
+  bool wants_trial() const { return chain_.wants_trial() && chooses_reuse(); }
   // Tries ILU alone on the residual `r`. The present method stays until there are new values.
   void try_ilu(const double* r);
 
@@ -68,8 +67,6 @@ class Setup final : Operator {
   bool fresh() const { return last_ == Reuse::rebuilt; }
   FallbackChain& chain() { return chain_; }
   const RebuildPolicy& policy() const { return policy_; }
-  const IluTrial& ilu_trial() const { return trial_; }
-  std::string method_name() const { return trial_.in_use() ? "ilu" : chain_.method(); }
   // Puts what there is to say of this setup among the results.
   void publish() const;
 
@@ -89,7 +86,6 @@ class Setup final : Operator {
   // With the pattern.
   SetupContext context_;
   RebuildPolicy policy_;
-  IluTrial trial_;
   double unobserved_work_ = 0;  // of the setups since the last iteration
   bool undo_scaling_ = false;
   bool unsaturated_ = false;
@@ -101,6 +97,7 @@ class Setup final : Operator {
   std::unique_ptr<Preconditioner> method_;    // null after an error
   std::optional<CouplingSnapshot> snapshot_;  // taken only where it will be needed
   Report description_;
+  Gid version_ = 0;  // of the description
   bool symmetric_ = false;
 
   // With the values.
@@ -111,6 +108,10 @@ class Setup final : Operator {
   FallbackChain chain_;
   std::string chain_options_;  // under which the chain moved
   bool fell_short_ = false;
+
+  // What publish() wrote last, and may change without a new description.
+  mutable std::array<Gid, 3> published_counts_{};
+  mutable std::string published_story_;
 };
 
 }  // namespace caprock

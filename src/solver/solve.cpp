@@ -17,7 +17,8 @@ constexpr double kLeastProvableError = 1e-12;  // below it, the proof is itself 
 
 const double* weights_of(const Setup& setup) {
   // They belong to the equations, which the transposed system does not have.
-  const auto* field = setup.context().system.topology().find_reals("residual_weights");
+  static const std::string& name = *new std::string("residual_weights");  // made once, on the heap
+  const auto* field = setup.context().system.topology().find_reals(name);
   if (field == nullptr || setup.system().transposed()) return nullptr;
   static const double none = 1;  // an empty rank has to take the same path as the others
   return field->values.empty() ? &none : field->values.data();
@@ -48,7 +49,7 @@ class Solve {
         rhs_(system_, std::move(task.b)),
         monitor_(monitor, setup.context().system, options_.monitor_vectors, rhs_),
         driver_(start(task.guessed)),
-        inherited_fallback_(setup.chain().moved() || setup.ilu_trial().in_use()) {}
+        inherited_fallback_(setup.chain().moved() || setup.chain().at_ilu_alone()) {}
 
   Outcome run(bool cancelled) {
     Stop stop = cancelled      ? Stop::cancelled
@@ -245,7 +246,7 @@ class Solve {
     }
     if (stop != Stop::converged) {
       explain({stop, single_pass_, unsolvable_, singular_ ? singular_->unbalanced_cell() : "",
-               setup_.method_name(), setup_.chain().story()},
+               setup_.chain().method(), setup_.chain().story()},
               result);
     }
     if (levels_ && !has_sources()) copy(n_, levels_->data(), x_);
@@ -282,7 +283,7 @@ class Solve {
   int tightenings_ = 0;
   bool unsolvable_ = false;
   double residual_ = 0;  // relative, as reported
-  std::vector<double> method_changes_;
+  Array<double> method_changes_;
 };
 
 }  // namespace

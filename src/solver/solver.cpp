@@ -117,7 +117,7 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
   parts.require_output("x", host_x);
   const bool guessed = options_.of_calls().guessed;
   // Nothing is solved until all input has been checked, and nothing stored until all is solved.
-  std::vector<Array<double>> rhs, answers;
+  PooledVector<Array<double>> rhs, answers;
   for (Gid k = 0; k < count; ++k) {
     const Size size = rhs.emplace_back(parts.loaded("b", host_b, k)).size();
     answers.push_back(guessed ? parts.loaded("x", host_x, k) : Array<double>(size));
@@ -128,7 +128,7 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
 
   const Traffic traffic = comm_.traffic();
   double seconds = parts.results.setup_seconds();  // setups within the solve are taken out again
-  std::vector<Outcome> outcomes;
+  Outcomes outcomes;
   for (Gid k = 0; k < count; ++k) {
     const Stopwatch timing(seconds);
     const bool cancelled = k > 0 && outcomes.back().status == CAPROCK_CANCELLED;

@@ -193,6 +193,28 @@ TEST(NoFlow, AHostsOwnCgConverges) {
   }
 }
 
+// What showed a cell to be open under the last values may be the very face that closes.
+TEST(NoFlow, IsFoundWhereverNewValuesSealCellsOff) {
+  const System open = good();
+  for (const int row : {0, 1, 12, kSide - 1}) {
+    Host host(open);
+    host.solve(open.rhs);
+    ASSERT_EQ(host.number("compartments"), 0);
+    const auto inside = [=](int cell) {
+      return cell / kSide % kSide == row && cell % kSide > 9 && cell % kSide < 14;
+    };
+    const auto closed = [&](int low, int high) { return inside(low) != inside(high); };
+    System cut = with_closed_faces(open, closed);
+    cut.rhs = multiply(cut, random_vector(kCells, 5));
+    host.update(cut);
+    EXPECT_LE(relative_residual(cut, host.solve(cut.rhs)), 1.01e-8) << row;
+    EXPECT_EQ(host.number("compartments"), 1) << row;
+    host.update(open);
+    host.solve(open.rhs);
+    EXPECT_EQ(host.number("compartments"), 0) << row;
+  }
+}
+
 // As in a first, steady period that has no boundary yet. Its b may be zero only to rounding.
 TEST(NoFlow, KeepsTheLevelOfItsGuess) {
   for (const double sources : {1.0, 1e-25, 0.0}) {
