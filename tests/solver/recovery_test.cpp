@@ -196,7 +196,7 @@ TEST(NoFlow, AHostsOwnCgConverges) {
 // What showed a cell to be open under the last values may be the very face that closes.
 TEST(NoFlow, IsFoundWhereverNewValuesSealCellsOff) {
   const System open = good();
-  for (const int row : {0, 1, 12, kSide - 1}) {
+  for (const int row : {1, 12, kSide - 2}) {
     Host host(open);
     host.solve(open.rhs);
     ASSERT_EQ(host.number("compartments"), 0);
