@@ -103,6 +103,14 @@ int caprock_copy_to_elements(caprock_solver* solver, const double* vector, doubl
   return guard(solver, [&](Solver& s) { s.input().copy_to_elements(vector, parts); });
 }
 
+int caprock_set_wells(caprock_solver* solver, int64_t wells, const int64_t* ids,
+                      const int64_t* unknowns, const int64_t* cell_ptr, const int64_t* cells,
+                      const double* b, const double* c, const double* d) {
+  return guard(solver, [&](Solver& s) {
+    s.input().set_wells({wells, ids, unknowns, cell_ptr, cells, b, c, d}, s.options());
+  });
+}
+
 int caprock_set_grid(caprock_solver* solver, int32_t nx, int32_t ny, int32_t nz) {
   return guard(solver, [&](Solver& s) { s.input().set_grid(nx, ny, nz); });
 }

@@ -49,6 +49,10 @@ int write_fluxes(Solver& solver, const double* host_b, const double* host_x, dou
     fail(CAPROCK_ERROR_UNSUPPORTED, "fluxes are for one unknown in each cell, and this matrix has ",
          a.block_size());
   }
+  if (solver.has_more_than_matrix()) {
+    fail(CAPROCK_ERROR_UNSUPPORTED,
+         "fluxes need the whole system in the matrix, with no wells apart and no operator");
+  }
   if (!input.entries_are_own()) {
     fail(CAPROCK_ERROR_UNSUPPORTED,
          "fluxes need each value to be an entry of this rank's own rows, as in caprock_set_matrix");

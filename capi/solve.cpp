@@ -53,6 +53,10 @@ int caprock_set_preconditioner(caprock_solver* solver, caprock_preconditioner_fn
   return guard(solver, [&](Solver& s) { s.set_preconditioner(function, context); });
 }
 
+int caprock_set_operator(caprock_solver* solver, caprock_operator_fn function, void* context) {
+  return guard(solver, [&](Solver& s) { s.set_operator(function, context); });
+}
+
 int caprock_set_monitor(caprock_solver* solver, caprock_monitor_fn function, void* context) {
   return guard(solver, [&](Solver& s) { s.set_monitor(function, context); });
 }

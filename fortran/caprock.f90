@@ -24,6 +24,15 @@ module caprock
       integer(int32) :: failure
     end function
 
+    ! y = A x on this rank's rows. Anything but 0 is a failure.
+    function caprock_operator_fn(x, y) result(failure)
+      import :: int32, real64
+      implicit none
+      real(real64), intent(in) :: x(:)
+      real(real64), intent(out) :: y(:)
+      integer(int32) :: failure
+    end function
+
     ! CAPROCK_CONTINUE, _ACCEPT or _CANCEL. x and r are empty unless monitor_vectors=yes.
     function caprock_monitor_fn(iteration, residual, x, r) result(verdict)
       import :: int32, real64
@@ -49,18 +58,20 @@ module caprock
     end subroutine
   end interface
   public :: caprock_preconditioner_fn, caprock_monitor_fn, caprock_context_monitor_fn, &
-            caprock_logger_fn
+            caprock_logger_fn, caprock_operator_fn
 
   ! Behind a pointer, so that copies of a solver agree and callbacks have an address that lasts.
   type :: solver_state
     type(c_ptr) :: handle = c_null_ptr
     integer(int64) :: rows = 0, unknowns = 0, values = 0  ! of this rank's part of the matrix
+    integer(int64) :: block_size = 0
     integer(int64) :: parts = 0  ! entries of the elements' ids
     integer(int64) :: points = 0  ! of the stencil
     logical :: interleaved = .false.
     real(real64) :: nothing(1) = 0  ! the target of empty vectors
     character(160) :: found = '', complaint = ''  ! about an argument: of this call, of the last
     procedure(caprock_preconditioner_fn), pointer, nopass :: preconditioner => null()
+    procedure(caprock_operator_fn), pointer, nopass :: product => null()
     procedure(caprock_monitor_fn), pointer, nopass :: monitor => null()
     procedure(caprock_context_monitor_fn), pointer, nopass :: context_monitor => null()
     class(*), pointer :: context => null()  ! null if `monitor` is the one to call
@@ -89,6 +100,7 @@ contains
   include 'caprock_boxes.inc'
   include 'caprock_stencil.inc'
   include 'caprock_elements.inc'
+  include 'caprock_wells.inc'
   include 'caprock_topology.inc'
   include 'caprock_solve.inc'
   include 'caprock_callbacks.inc'

@@ -126,6 +126,13 @@ interface
     implicit none
     type(c_ptr), value, intent(in) :: solver, vector, parts
   end function
+  integer(c_int) function c_set_wells(solver, wells, ids, unknowns, cell_ptr, cells, b, c, d) &
+      bind(c, name='caprock_set_wells')
+    import
+    implicit none
+    type(c_ptr), value, intent(in) :: solver, ids, unknowns, cell_ptr, cells, b, c, d
+    integer(c_int64_t), value, intent(in) :: wells
+  end function
   integer(c_int) function c_set_matrix_float(solver, rows, block_size, row_ptr, columns, values) &
       bind(c, name='caprock_set_matrix_float')
     import
@@ -228,6 +235,13 @@ interface
   end function
   integer(c_int) function c_set_preconditioner(solver, function, context) &
       bind(c, name='caprock_set_preconditioner')
+    import
+    implicit none
+    type(c_ptr), value, intent(in) :: solver, context
+    type(c_funptr), value, intent(in) :: function
+  end function
+  integer(c_int) function c_set_operator(solver, function, context) &
+      bind(c, name='caprock_set_operator')
     import
     implicit none
     type(c_ptr), value, intent(in) :: solver, context

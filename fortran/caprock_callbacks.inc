@@ -14,6 +14,19 @@ integer(c_int) function caprock_set_preconditioner(solver, procedure) result(sta
 end function
 
 ! Without `procedure`, removes it.
+integer(c_int) function caprock_set_operator(solver, procedure) result(status)
+  type(caprock_solver), intent(in) :: solver
+  procedure(caprock_operator_fn), optional :: procedure
+  type(c_funptr) :: relay
+  status = CAPROCK_ERROR_ARGUMENT
+  if (.not. associated(solver%state)) return
+  relay = c_null_funptr
+  if (present(procedure)) relay = c_funloc(relay_operator)
+  status = done(solver, c_set_operator(handle(solver), relay, c_loc(solver%state)))
+  if (status == CAPROCK_OK .and. present(procedure)) solver%state%product => procedure
+end function
+
+! Without `procedure`, removes it.
 integer(c_int) function caprock_set_monitor(solver, procedure) result(status)
   type(caprock_solver), intent(in) :: solver
   procedure(caprock_monitor_fn), optional :: procedure
@@ -71,6 +84,16 @@ recursive integer(c_int) function relay_preconditioner(context, r, z) bind(c, na
   input => vector_at(state, r)
   output => vector_at(state, z)
   relay_preconditioner = state%preconditioner(input, output)
+end function
+
+recursive integer(c_int) function relay_operator(context, x, y) bind(c, name='')
+  type(c_ptr), value, intent(in) :: context, x, y
+  type(solver_state), pointer :: state
+  real(real64), pointer :: input(:), output(:)
+  call c_f_pointer(context, state)
+  input => vector_at(state, x)
+  output => vector_at(state, y)
+  relay_operator = state%product(input, output)
 end function
 
 recursive integer(c_int) function relay_monitor(context, iteration, residual, x, r) bind(c, name='')

@@ -3,7 +3,7 @@
 public :: caprock_version, caprock_status_text, caprock_create, caprock_destroy, &
     caprock_set_options, caprock_set_number, caprock_read_options, caprock_option_info, &
     caprock_set_grid, caprock_setup, caprock_set_preconditioner, caprock_set_monitor, &
-    caprock_set_logger, caprock_get_text, caprock_message
+    caprock_set_logger, caprock_set_operator, caprock_get_text, caprock_message
 public :: caprock_create_mpi, caprock_create_fcomm, caprock_set_ids, caprock_set_matrix, &
     caprock_set_triplets, caprock_update_values, caprock_set_elements, caprock_sum_from_elements, &
     caprock_copy_to_elements, caprock_set_cell_ijk, caprock_set_coarse_blocks, &
@@ -11,7 +11,7 @@ public :: caprock_create_mpi, caprock_create_fcomm, caprock_set_ids, caprock_set
     caprock_solve, caprock_solve_many, caprock_solve_transposed, caprock_apply, caprock_fluxes, &
     caprock_set_stencil, caprock_update_stencil, caprock_set_stencil_arrays, &
     caprock_update_stencil_arrays, caprock_get_number, caprock_get_numbers, &
-    caprock_get_matrix_size, caprock_get_matrix
+    caprock_get_matrix_size, caprock_get_matrix, caprock_set_wells
 
 interface caprock_set_monitor
   module procedure caprock_set_monitor, set_context_monitor
@@ -42,6 +42,9 @@ interface caprock_sum_from_elements
 end interface
 interface caprock_copy_to_elements
   module procedure copy_to_elements_r8, copy_to_elements_r4
+end interface
+interface caprock_set_wells
+  module procedure set_wells_i4_r8, set_wells_i8_r8, set_wells_i4_r4, set_wells_i8_r4
 end interface
 interface caprock_set_cell_ijk
   module procedure set_cell_ijk_i4, set_cell_ijk_i8

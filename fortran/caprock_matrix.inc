@@ -8,6 +8,7 @@ integer(c_int) function done_matrix(solver, status, rows, block_size, values)
   done_matrix = done(solver, status)
   if (status /= CAPROCK_OK) return
   solver%state%rows = rows
+  solver%state%block_size = block_size
   solver%state%unknowns = rows*block_size
   solver%state%values = values
 end function

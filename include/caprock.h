@@ -138,6 +138,20 @@ int caprock_set_elements(caprock_solver* solver, int64_t rows, int64_t elements,
 int caprock_sum_from_elements(caprock_solver* solver, const double* parts, double* vector);
 int caprock_copy_to_elements(caprock_solver* solver, const double* vector, double* parts);
 
+/* Optional, after the matrix: wells that it does not hold. With the cells' rows [A C] and a well's
+ * rows [B D], the system becomes A - C D^-1 B, and b and x stay those of the cells. Each call
+ * replaces all wells, whose number, sizes and cells may change.
+ *   unknowns  m, for each well.
+ *   cells     well w perforates those from cells[cell_ptr[w]] up to cells[cell_ptr[w + 1]], with
+ *             cell_ptr[0] as the base. They are numbered as columns are, and may be any rank's.
+ *   b, c      a block for each perforation, of m x block_size and of block_size x m.
+ *   d         a block of m x m for each well. All blocks are stored as block_order says.
+ *   ids       NULL, or any number for each well. Those with one id, on any ranks, are the parts of
+ *             one well: it has all their perforations, and the sum of their d. */
+int caprock_set_wells(caprock_solver* solver, int64_t wells, const int64_t* ids,
+                      const int64_t* unknowns, const int64_t* cell_ptr, const int64_t* cells,
+                      const double* b, const double* c, const double* d);
+
 /* ---- REAL*4 hosts: the calls of the same name, on float arrays. The arithmetic stays double, and
  * the two precisions may be mixed. The residual is that of x before it is rounded. ---- */
 
@@ -191,6 +205,11 @@ typedef int (*caprock_preconditioner_fn)(void* context, const double* r, double*
 /* The method that the name `host` selects, alone or as a stage. */
 int caprock_set_preconditioner(caprock_solver* solver, caprock_preconditioner_fn function,
                                void* context);
+
+/* y = A x on this rank's rows, called on all ranks together. Anything but 0 is a failure. */
+typedef int (*caprock_operator_fn)(void* context, const double* x, double* y);
+/* The system that solves are to meet. The matrix and the wells then only precondition it. */
+int caprock_set_operator(caprock_solver* solver, caprock_operator_fn function, void* context);
 
 enum { CAPROCK_CONTINUE = 0, CAPROCK_ACCEPT = 1, CAPROCK_CANCEL = 2 };
 /* Called on every rank after each iteration with the relative residual, and returns one of the

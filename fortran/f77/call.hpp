@@ -16,7 +16,7 @@ namespace caprock::f77 {
 using Integer = void;        // of either width
 using Length = std::size_t;  // of a string, which the compiler appends to the arguments
 
-using Preconditioner = void (*)(const Integer* n, const double* r, double* z, Integer* failure);
+using Operator = void (*)(const Integer* n, const double* in, double* out, Integer* failure);
 using Monitor = void (*)(const Integer* iteration, const double* residual, const Integer* n,
                          const double* x, const double* r, Integer* verdict);
 using Logger = void (*)(const char* line, Length length);
@@ -27,7 +27,8 @@ struct Host {
   std::int64_t rows = 0;
   std::int64_t unknowns = 0;
   std::int64_t points = 0;  // of the stencil
-  Preconditioner preconditioner = nullptr;
+  Operator preconditioner = nullptr;
+  Operator product = nullptr;
   Monitor monitor = nullptr;
   Logger logger = nullptr;
 };

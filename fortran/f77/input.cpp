@@ -86,6 +86,21 @@ void caprock_set_elements_(const Integer* handle, const Integer* rows, const Int
   call.put_matrix(status, call.get(rows), 1, ierr);
 }
 
+void caprock_set_wells_(const Integer* handle, const Integer* wells, const Integer* ids,
+                        const Integer* unknowns, const Integer* cell_ptr, const Integer* cells,
+                        const double* b, const double* c, const double* d, Integer* ierr) {
+  Call call(handle);
+  const std::int32_t given = call.get32(wells);
+  const std::int32_t n = given < INT32_MAX ? given : -1;
+  const auto* names = call.array<std::int64_t>(ids, n);
+  const auto* sizes = call.array<std::int64_t>(unknowns, n);
+  const auto* starts = call.array<std::int64_t>(cell_ptr, n + 1);
+  const auto* places = call.array<std::int64_t>(cells, span(call, cell_ptr, n));
+  call.put(caprock_set_wells(call.solver(), call.short_of_memory() ? -1 : call.get(wells), names,
+                             sizes, starts, places, b, c, d),
+           ierr);
+}
+
 // Here and below, no more is copied than the matrix has rows: the library refuses a larger count.
 void caprock_set_cell_ijk_(const Integer* handle, const Integer* cells, const Integer* ijk,
                            Integer* ierr) {

@@ -24,11 +24,12 @@ class Argument {
   Integer* address_;
 };
 
-int relay_preconditioner(void* context, const double* r, double* z) {
+template <Operator Host::*kSubroutine>
+int relay_operator(void* context, const double* in, double* out) {
   const Host& host = *static_cast<const Host*>(context);
   Argument n(host.unknowns, host);
   Argument failure(0, host);
-  host.preconditioner(n.address(), r, z, failure.address());
+  (host.*kSubroutine)(n.address(), in, out, failure.address());
   return failure.value();
 }
 
@@ -52,10 +53,19 @@ void relay_logger(void* context, const char* line) {
 
 extern "C" {
 
-void caprock_set_preconditioner_(const Integer* handle, Preconditioner subroutine, Integer* ierr) {
+void caprock_set_preconditioner_(const Integer* handle, Operator subroutine, Integer* ierr) {
   const Call call(handle);
-  const int status = caprock_set_preconditioner(call.solver(), relay_preconditioner, &call.host());
+  const int status = caprock_set_preconditioner(
+      call.solver(), relay_operator<&Host::preconditioner>, &call.host());
   if (status == CAPROCK_OK) call.host().preconditioner = subroutine;
+  call.put(status, ierr);
+}
+
+void caprock_set_operator_(const Integer* handle, Operator subroutine, Integer* ierr) {
+  const Call call(handle);
+  const int status =
+      caprock_set_operator(call.solver(), relay_operator<&Host::product>, &call.host());
+  if (status == CAPROCK_OK) call.host().product = subroutine;
   call.put(status, ierr);
 }
 
@@ -76,6 +86,7 @@ void caprock_set_logger_(const Integer* handle, Logger subroutine, Integer* ierr
 void caprock_remove_callbacks_(const Integer* handle, Integer* ierr) {
   const Call call(handle);
   int status = caprock_set_preconditioner(call.solver(), nullptr, nullptr);
+  if (status == CAPROCK_OK) status = caprock_set_operator(call.solver(), nullptr, nullptr);
   if (status == CAPROCK_OK) status = caprock_set_monitor(call.solver(), nullptr, nullptr);
   if (status == CAPROCK_OK) status = caprock_set_logger(call.solver(), nullptr, nullptr);
   call.put(status, ierr);

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mpi4py.MPI import Comm
 
 Address = ctypes.c_void_p
-PRECONDITIONER = ctypes.CFUNCTYPE(ctypes.c_int, Address, Address, Address)
+OPERATOR = ctypes.CFUNCTYPE(ctypes.c_int, Address, Address, Address)
 MONITOR = ctypes.CFUNCTYPE(ctypes.c_int, Address, ctypes.c_int32, ctypes.c_double, Address, Address)
 LOGGER = ctypes.CFUNCTYPE(None, Address, ctypes.c_char_p)
 
@@ -151,8 +151,18 @@ class Solver(System):
             return 0
 
         self._set_callback(
-            "set_preconditioner", PRECONDITIONER, None if function is None else relay, on_error=1
+            "set_preconditioner", OPERATOR, None if function is None else relay, on_error=1
         )
+
+    def set_operator(self, function: Callable[[Reals], ArrayLike] | None) -> None:
+        """y = function(x) is the system to solve, which the matrix then only preconditions."""
+
+        def relay(x: int | None, y: int | None) -> int:
+            assert function is not None
+            self._view(y)[:] = reals("y", function(self._view(x).copy()), self.unknowns)
+            return 0
+
+        self._set_callback("set_operator", OPERATOR, None if function is None else relay, on_error=1)
 
     def set_monitor(self, function: Callable[..., Verdict | None] | None) -> None:
         """function(iteration, residual, x, r). x and r are empty unless monitor_vectors=yes."""

@@ -1,7 +1,7 @@
 """The matrix in its several forms, and the topology."""
 
 from collections.abc import Sequence
-from math import prod
+from math import isqrt, prod
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,21 @@ def compressed(matrix: Any, block_size: int | None) -> tuple[Any, int]:
     if block_size == 1:
         return matrix.tocsr(), 1
     return matrix.tobsr((block_size, block_size)), block_size
+
+
+def well_blocks(well: Sequence[Any], size: int) -> tuple[NDArray[Any], Reals, Reals, Reals]:
+    """A well's cells, and its B, C and D as caprock_set_wells takes them."""
+    if len(well) != 4:
+        raise ValueError("a well is not (cells, B, C, D)")
+    cells = integers("a well's cells", well[0])
+    b, c, d = (each.toarray() if scipy.sparse.issparse(each) else each for each in well[1:])
+    m, n = len(np.atleast_2d(d)), cells.size
+    shapes = {"B": (m, n * size), "C": (n * size, m), "D": (m, m)}
+    for (name, shape), each in zip(shapes.items(), (b, c, d), strict=True):
+        if np.shape(each) != shape and (m > 1 or np.size(each) != prod(shape)):
+            raise ValueError(f"a well's {name} has the shape {np.shape(each)}, but needs {shape}")
+    by_cell = reals("B", b).reshape(m, n, size).transpose(1, 0, 2)
+    return cells, by_cell.reshape(-1), reals("C", c), reals("D", d)
 
 
 def addresses(arrays: Sequence[Reals]) -> NDArray[np.uintp]:
@@ -163,6 +178,21 @@ class System(Handle):
             parts, given = np.zeros(self._parts), reals("vector", vector, self.unknowns)
         self._call("copy_to_elements", given, parts)
         return parts
+
+    def set_wells(self, wells: Sequence[Sequence[Any]], ids: ArrayLike | None = None) -> None:
+        """Each well as (cells, B, C, D), which subtracts C D^-1 B from the matrix.
+
+        B has a column, and C a row, for each unknown of those cells. Wells with one id, on any
+        ranks, are the parts of one.
+        """
+        with self._checking():
+            self.unknowns  # noqa: B018 (raises while there is no matrix)
+            parts = [well_blocks(well, self._block_size) for well in wells]
+            names = None if ids is None else integers("ids", ids, len(parts))
+            sizes = integers("the wells' sizes", [isqrt(part[3].size) for part in parts])
+            starts = integers("cell_ptr", np.cumsum([0, *(part[0].size for part in parts)]))
+            arrays = [np.concatenate(each) for each in zip(*parts, strict=True)]
+        self._call("set_wells", len(parts), names, sizes, starts, *(arrays or [None] * 4))
 
     def set_grid(self, nx: int, ny: int, nz: int = 1) -> None:
         """The global rows are the cells of a full box, i fastest."""

@@ -2,35 +2,46 @@
 // stage in turn corrects z by what it makes of the residual:
 //   f:  z += F^-1 (r - A z)            F approximates the whole of A
 //   p:  z += P B^-1 R (r - A z)        B approximates the pressure matrix R A P
-// For a transposed matrix each stage is the transpose of the host's.
+// For a transposed matrix each stage is the transpose of the host's. Wells that were given apart
+// are in the residuals, and add a row each to the pressure matrix.
 #include "cpr/cpr.hpp"
+
+#include <numeric>
 
 #include "base/cost_model.hpp"
 #include "cpr/cell_blocks.hpp"
 #include "cpr/stage_system.hpp"
+#include "cpr/well_border.hpp"
 #include "cpr/well_elimination.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
 namespace {
 
-std::unique_ptr<Preconditioner> make_pressure_stage(const Problem& problem,
-                                                    const Matrix& pressure) {
+std::unique_ptr<Preconditioner> make_pressure_stage(const Problem& problem, const Matrix& pressure,
+                                                    const BorderSource& border) {
   Problem stage{pressure, problem.topology, problem.options.for_pressure(), problem.factory};
   stage.transposed = problem.transposed;
   const std::string name = stage.options.word("preconditioner");
-  return problem.factory.make(name == "auto" ? "amg" : name, stage);
+  const auto make = [name](const Problem& p) {
+    return p.factory.make(name == "auto" ? "amg" : name, p);
+  };
+  // The host's own stage has one value for each cell.
+  return border && name != "host" ? with_border(stage, border, make) : make(stage);
 }
 
 class Cpr final : public Preconditioner {
  public:
   using MakeFullStage = FunctionRef<std::unique_ptr<Preconditioner>(const std::string&)>;
 
-  Cpr(const Problem& problem, const Kinds& kinds, MakeFullStage make_full_stage)
+  // `wells` may be empty.
+  Cpr(const Problem& problem, const Kinds& kinds, MakeFullStage make_full_stage, WellSource wells)
       : problem_(problem),
+        well_source_(std::move(wells)),
+        wells_(well_source_ ? well_source_() : nullptr),
         order_(problem.options.word("cpr_order")),
         system_(problem_, kinds, order_.back() != 'p'),
-        pressure_stage_(make_pressure_stage(problem_, system_.matrix())),
+        pressure_stage_(make_pressure_stage(problem_, system_.matrix(), border_source())),
         full_stage_(make_full_stage(problem.options.word("cpr_full_stage"))),
         pressure_r_(system_.matrix().unknowns()),
         pressure_x_(Size(problem.a.local_columns()) * system_.matrix().block_size()),
@@ -49,11 +60,14 @@ class Cpr final : public Preconditioner {
         system_.restrict_to(r, pressure_r_.data());
         pressure_stage_->apply(pressure_r_.data(), pressure_x_.data());
         if (!last) system_.subtract_product(r, pressure_x_.data(), residual_.data());
+        if (!last && wells_)
+          system_.add_wells_product(*wells_, pressure_x_.data(), residual_.data());
       } else {
         full_stage_->apply(r, correction);
         if (correction != z) axpby(n, 1, z, 1, correction, z);
         if (!last) {
-          own_a_.apply(correction, product_.data());
+          wells_ ? MatrixWithWells(own_a_, wells_).apply(correction, product_.data())
+                 : own_a_.apply(correction, product_.data());
           axpby(n, 1, r, -1, product_.data(), residual_.data());
         }
         correction = correction_.data();
@@ -64,6 +78,7 @@ class Cpr final : public Preconditioner {
   }
 
   void refresh(Refresh depth) override {
+    if (wells_) wells_ = well_source_();
     system_.refresh();
     copy_matrix();
     pressure_stage_->refresh(depth);
@@ -94,12 +109,19 @@ class Cpr final : public Preconditioner {
   }
 
  private:
+  BorderSource border_source() const {
+    if (!wells_) return nullptr;
+    return [this] { return system_.border(*wells_); };
+  }
+
   // The host's values may change under a setup that is kept, and the operator must not.
   void copy_matrix() {
     if (order_ != "pf") own_a_ = problem_.a.copy();
   }
 
   Problem problem_;
+  WellSource well_source_;
+  std::shared_ptr<const WellsApart> wells_;
   std::string order_;
   Matrix own_a_;  // for the residual after a full stage, in the orders that need one
   StageSystem system_;
@@ -150,7 +172,22 @@ class Regrouped final : public Preconditioner {
   mutable Array<double> r_, z_;
 };
 
-std::unique_ptr<Preconditioner> make_for_labelled_rows(const Problem& rows) {
+WellSource wells_on_blocks(const std::shared_ptr<CellBlocks>& cells, const WellSource& wells) {
+  if (!wells) return nullptr;
+  const Matrix& blocks = cells->matrix();
+  Array<double> numbers(blocks.unknowns());
+  std::iota(numbers.begin(), numbers.end(),
+            static_cast<double>(blocks.row_layout().first() * blocks.block_size()));
+  auto of_row = std::make_shared<Array<double>>(cells->scalar_rows());
+  cells->to_rows(numbers.data(), of_row->data());
+  return [&blocks, of_row, wells, last = std::shared_ptr<const WellsApart>()]() mutable {
+    return last = wells()->regrouped(blocks.row_layout(), blocks.block_size(), of_row->data(),
+                                     last.get());
+  };
+}
+
+std::unique_ptr<Preconditioner> make_for_labelled_rows(const Problem& rows,
+                                                       const WellSource& wells) {
   auto cells = std::make_shared<CellBlocks>(rows.a, rows.topology);
   Problem blocks{cells->matrix(), cells->topology(), rows.options, rows.factory};
   blocks.transposed = rows.transposed;
@@ -159,7 +196,8 @@ std::unique_ptr<Preconditioner> make_for_labelled_rows(const Problem& rows) {
     return std::make_unique<Regrouped>(cells, Regrouped::Inner::rows,
                                        rows.factory.make(name, rows));
   };
-  auto cpr = std::make_unique<Cpr>(blocks, cells->kinds(), make_full_stage);
+  auto cpr =
+      std::make_unique<Cpr>(blocks, cells->kinds(), make_full_stage, wells_on_blocks(cells, wells));
   return std::make_unique<Regrouped>(cells, Regrouped::Inner::blocks, std::move(cpr));
 }
 
@@ -173,20 +211,25 @@ std::unique_ptr<Preconditioner> make_on_cells(const std::string& name, const Pro
 }
 
 std::unique_ptr<Preconditioner> make_cpr(const Problem& problem) {
+  return make_cpr_with_wells(problem, nullptr);
+}
+
+std::unique_ptr<Preconditioner> make_cpr_with_wells(const Problem& problem,
+                                                    const WellSource& wells) {
   const Topology& topology = problem.topology;
   if (problem.a.block_size() == 1 &&
       (topology.find_labels("cell") != nullptr || topology.find_labels("kind") != nullptr)) {
-    // The host's own stages get the host's own rows.
-    if (problem.options.is("cpr_full_stage", "host") ||
+    // The host's own stages get the host's own rows, and its wells refer to them.
+    if (wells || problem.options.is("cpr_full_stage", "host") ||
         problem.options.for_pressure().is("preconditioner", "host")) {
-      return make_for_labelled_rows(problem);
+      return make_for_labelled_rows(problem, wells);
     }
     return with_wells_eliminated(
-        problem, [](const Problem& cells) { return make_for_labelled_rows(cells); });
+        problem, [](const Problem& cells) { return make_for_labelled_rows(cells, nullptr); });
   }
   return std::make_unique<Cpr>(
       problem, Kinds::by_place(problem.a.block_size()),
-      [&](const std::string& name) { return problem.factory.make(name, problem); });
+      [&](const std::string& name) { return problem.factory.make(name, problem); }, wells);
 }
 
 }  // namespace caprock

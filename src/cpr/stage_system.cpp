@@ -7,6 +7,7 @@
 #include "base/cost_model.hpp"
 #include "cpr/diffusing_unknowns.hpp"
 #include "cpr/weights.hpp"
+#include "cpr/well_border.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
@@ -156,6 +157,25 @@ void StageSystem::subtract_product(const double* r, double* x, double* result) c
     parts_[part].subtract_product(part == 0 ? r : result,
                                   parts_.size() == 1 ? x : take_part(x, part), result);
   }
+}
+
+void StageSystem::add_wells_product(const WellsApart& wells, const double* x,
+                                    double* result) const {
+  const Size b = a_.block_size();
+  const auto prolonged = [&](Index i, double* to) {
+    std::fill_n(to, b, 0.0);
+    for (Size part = 0; part < parts_.size(); ++part) {
+      for (Size e = 0; e < b; ++e) {
+        to[e] += parts_[part].prolongation()[i * b + e] * x[i * parts_.size() + part];
+      }
+    }
+  };
+  wells.add_product(1, prolonged, result);
+}
+
+std::vector<Well> StageSystem::border(const WellsApart& wells) const {
+  return pressure_border(wells, matrix(), a_.block_size(), parts_[0].restriction(),
+                         parts_[0].prolongation());
 }
 
 Work StageSystem::work() const {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cpr/pressure_system.hpp"
+#include "linalg/wells_apart.hpp"
 
 namespace caprock {
 
@@ -18,6 +19,9 @@ class StageSystem {
   void add_prolonged(const double* x, double* z) const;      // z += P x
   // result = r - A P x, which may be r. `x` has room for the matrix's ghost columns.
   void subtract_product(const double* r, double* x, double* result) const;
+  // result += C D^-1 B P x, which the wells add to that residual.
+  void add_wells_product(const WellsApart& wells, const double* x, double* result) const;
+  std::vector<Well> border(const WellsApart& wells) const;  // their rows in matrix()
 
   Work work() const;
   void describe(Report& report) const;

@@ -11,6 +11,15 @@
 
 namespace caprock {
 
+class WellsApart;
+
+// The arguments of caprock_set_wells, unchecked.
+struct WellArrays {
+  Gid wells;
+  const Gid *ids, *unknowns, *cell_ptr, *cells;
+  const double *b, *c, *d;
+};
+
 class HostSystem {
  public:
   explicit HostSystem(Comm comm) : comm_(std::move(comm)) {}
@@ -26,6 +35,7 @@ class HostSystem {
   void update_values(Reals values);
   void set_stencil(const StencilShape& shape, Coefficients coefficients, const Options& options);
   void update_stencil(Coefficients coefficients);
+  void set_wells(const WellArrays& given, const Options& options);
 
   void set_grid(Index nx, Index ny, Index nz);
   void set_cell_ijk(Gid cells, const Index* ijk);
@@ -48,12 +58,15 @@ class HostSystem {
   // Collective.
   std::string triangle_hint() const;
   const Topology& topology() const { return topology_; }
+  // Null until the host gives wells for this matrix, even none.
+  const std::shared_ptr<const WellsApart>& wells() const { return given_.wells; }
   // Whether this rank gave its latest values as REAL*4.
   bool single_precision() const { return given_.single_precision; }
   int base() const { return given_.numbering.base(); }
   const Numbering& numbering() const { return given_.numbering; }
 
-  // Each rises when the host changes that part. Real fields count as values, unless they are new.
+  // Each rises when the host changes that part. Real fields and wells count as values, unless
+  // they are new.
   struct Versions {
     Gid pattern = 0;
     Gid topology = 0;
@@ -92,6 +105,7 @@ class HostSystem {
     bool single_precision = false;
     std::unique_ptr<Stencil> stencil;
     std::unique_ptr<Elements> elements;
+    std::shared_ptr<const WellsApart> wells;
 
     std::string row_name(Index row) const;
     void load(Reals values);
@@ -100,6 +114,8 @@ class HostSystem {
   const Elements& elements() const;
   void assemble_elements() const;
   void adopt(Given given, Topology topology = {});
+  Array<Gid> perforated_rows(const Gid* cells, Index count, int base,
+                             FunctionRef<std::string(Size)> describe) const;
   template <class T>
   Field<T> spread_field(const std::string& name, Gid rows, int width, const T* values,
                         T missing) const;

@@ -133,7 +133,7 @@ bool KrylovDriver::check_rounding() {
   if (!(residual_ <= kSmallResidual * rhs_norm_)) return false;
   rounding_level_ = rounding_level();
   if (least_residual() > rounding_level_) return false;
-  if (!precise_) {
+  if (!precise_ && system_.is_matrix) {
     ghosts_.resize(Size(system_.matrix->halo().size()) * system_.matrix->block_size());
     precise_ = true;
     residual_ = measure(x_, r_.data());

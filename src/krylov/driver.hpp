@@ -29,8 +29,9 @@ class KrylovDriver final : Monitor {
   // All of it is borrowed.
   struct System {
     const Matrix* matrix;
-    const Operator* product;  // equals the matrix, and may be quicker
+    const Operator* product;  // the system's
     const double* b;
+    bool is_matrix = true;  // else the matrix only shows the size of the product's terms
   };
 
   struct Start {

@@ -88,6 +88,39 @@ std::unique_ptr<Preconditioner> HostFactory::make(const std::string& name,
   return builtin_factory().make(name, problem);
 }
 
+// Like the host's preconditioner it can fail, so each call ends with a checkpoint.
+void HostOperator::apply(const double* x, double* y) const {
+  const Matrix& a = system_.matrix();
+  // An iteration that has overflowed is no fault of the host's, and ends as a breakdown.
+  if (a.comm().any(first_not_finite(a.unknowns(), x) < Size(a.unknowns()))) {
+    return fill(a.unknowns(), std::numeric_limits<double>::quiet_NaN(), y);
+  }
+  a.comm().together([&] {
+    if (x_.size() != system_.host_vector_size()) x_ = {system_.host_vector_size(), 0.0};
+    y_.resize(x_.size());
+    y_.fill(0);
+    system_.store(x, x_.data());
+  });
+  a.comm().together([&] {
+    int code = 0;
+    {
+      const HostFloatingPoint host;
+      code = callback.function(callback.context, x_.data(), y_.data());
+    }
+    if (code != 0) fail(CAPROCK_ERROR_CALLBACK, "the host's operator returned ", code);
+    try {
+      system_.load("the product of the host's operator", y_.data(), y);
+    } catch (const Error& error) {
+      fail(CAPROCK_ERROR_CALLBACK, error.what());
+    }
+  });
+}
+
+double HostOperator::apply_and_dot(const double* x, double* y) const {
+  apply(x, y);
+  return local_dot(system_.matrix().unknowns(), x, y);
+}
+
 HostMonitor::HostMonitor(const Callback<caprock_monitor_fn>& callback, const WorkingSystem& system,
                          bool vectors, const ReducedRhs& rhs)
     : callback_(callback),

@@ -1,5 +1,5 @@
-// The host's own preconditioner and monitor. Each is called in the host's layout and floating-point
-// state, and a failure on one rank is thrown on all.
+// The host's own operator, preconditioner and monitor. Each is called in the host's layout and
+// floating-point state, and a failure on one rank is thrown on all.
 #pragma once
 
 #include "krylov/driver.hpp"
@@ -37,6 +37,19 @@ class HostFactory final : public Factory {
  private:
   const WorkingSystem& system_;
   mutable HostStage stage_;
+};
+
+class HostOperator final : public Operator {
+ public:
+  explicit HostOperator(const WorkingSystem& system) : system_(system) {}  // which is borrowed
+  void apply(const double* x, double* y) const override;
+  double apply_and_dot(const double* x, double* y) const override;
+
+  Callback<caprock_operator_fn> callback;
+
+ private:
+  const WorkingSystem& system_;
+  mutable Array<double> x_, y_;  // in the host's layout
 };
 
 class HostMonitor {

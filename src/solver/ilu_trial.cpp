@@ -46,7 +46,8 @@ void IluTrial::observe_first_choice(const SolveCost& solve, double product_work)
   price_ = solves_ < 2 ? HUGE_VAL : patience_ * kLostTrialInProducts * product_work;
 }
 
-void IluTrial::run(const Problem& problem, const Matrix& a, const double* r) {
+void IluTrial::run(const Problem& problem, const Operator& product, const double* r) {
+  const Matrix& a = problem.a;
   const Comm& comm = a.comm();
   const std::unique_ptr<Preconditioner> ilu = problem.factory.make("ilu", problem);
   const KrylovMethod& krylov = problem.symmetric && ilu->symmetric() ? kCg : kGmres;
@@ -64,7 +65,7 @@ void IluTrial::run(const Problem& problem, const Matrix& a, const double* r) {
   const double start = norm(comm, a.unknowns(), r);
   Array<double> x(a.unknowns());
   comm.checkpoint();
-  KrylovDriver driver({&a, &a, r}, start, StoppingRule(options, nullptr),
+  KrylovDriver driver({&a, &product, r, &product == &a}, start, StoppingRule(options, nullptr),
                       {x.data(), false, start, {}});
   const auto observer = [&](const double* /*x*/, const double* /*r*/) {
     const Stretch so_far{static_cast<double>(driver.applications()),

@@ -25,9 +25,9 @@ class IluTrial {
   void observe_ilu(Stretch done);
   // Whether the first choice has done enough work since the last trial to afford another.
   bool is_due() const { return !won_ && credit_ > price_; }
-  // Solves a x = r as far as the last solve went, unless that proves dearer. `problem` is the one
-  // for the ILU. Collective.
-  void run(const Problem& problem, const Matrix& a, const double* r);
+  // Solves product x = r as far as the last solve went, unless that proves dearer. `problem` is the
+  // one for the ILU. Collective.
+  void run(const Problem& problem, const Operator& product, const double* r);
 
   // During a solve by ILU: whether the systems have hardened, so that it had better give way at
   // once.

@@ -22,9 +22,44 @@ ReducedSystem::Change ReducedSystem::update(const Options& options) {
   const bool single = options.of_calls().single_input || system_.given_in_single();
   const bool other_rows = form_ != Form::with_fixed_rows && update_fixed_rows();
   const bool other_compartments = update_compartments(sum_tolerance(single));
+  update_wells();
   if (!kinds_) number_kinds();
   if (&regular_matrix() != before) return Change::matrix;
   return other_rows || other_compartments ? Change::structure : Change::values;
+}
+
+const Operator& ReducedSystem::product() const {
+  if (system_.host_operator() != nullptr) return *system_.host_operator();
+  if (with_wells_) return *with_wells_;
+  return reduced_ ? *reduced_ : system_.product(transposed());
+}
+
+void ReducedSystem::update_wells() {
+  with_wells_.reset();
+  const auto& wells = system_.wells(transposed());
+  if (!wells || wells->count() == 0) return;
+  with_wells_.emplace(matrix(), wells);
+  symmetric_ = symmetric_ && wells->symmetric();
+}
+
+// True if they are others than before. A row of the matrix is no equation of the system's if a well
+// or the host's operator adds to it.
+bool ReducedSystem::find_fixed_rows() {
+  const Matrix& a = system_.matrix(transposed());
+  const auto& wells = system_.wells(transposed());
+  const bool had_any = fixed_rows_.count() > 0;
+  // In cells of several unknowns such rows come and go, under the wells too.
+  const bool of_cells = a.block_size() > 1 || system_.topology().find_labels("cell") != nullptr;
+  if (system_.host_operator() == nullptr && !(wells && of_cells)) {
+    const bool others = fixed_rows_.update(a, transposed() ? &system_.matrix() : nullptr);
+    if (!wells || fixed_rows_.count() == 0) return others;
+    Array<double> is_free(a.unknowns(), 1.0);
+    fixed_rows_.zero_unknowns(is_free.data());
+    if (!wells->perforates_zero_of(is_free.data())) return others;
+  }
+  fixed_rows_ = {};
+  open_proof_.forget();
+  return had_any;
 }
 
 void ReducedSystem::number_kinds() {
@@ -42,7 +77,7 @@ void ReducedSystem::number_kinds() {
 
 bool ReducedSystem::update_fixed_rows() {
   const Matrix& a = system_.matrix(transposed());
-  const bool other_rows = fixed_rows_.update(a, transposed() ? &system_.matrix() : nullptr);
+  const bool other_rows = find_fixed_rows();
   if (other_rows) open_proof_.forget();
   provide(reduced_, fixed_rows_.count() > 0, a);
   if (!reduced_) return other_rows;

@@ -3,6 +3,7 @@
 // a matrix that has any.
 #pragma once
 
+#include "linalg/wells_apart.hpp"
 #include "solver/compartments.hpp"
 #include "solver/fixed_rows.hpp"
 #include "solver/seal_test.hpp"
@@ -33,10 +34,14 @@ class ReducedSystem {
 
   bool transposed() const { return form_ == Form::transposed; }
   const FixedRows& fixed_rows() const { return fixed_rows_; }
-  // What the iteration solves. product() equals matrix(), and may be quicker.
+  // The iteration solves with product(). If is_matrix(), that equals matrix(), and may be quicker;
+  // else it has wells as well, or is the host's own.
   const Matrix& matrix() const { return reduced_ ? *reduced_ : system_.matrix(transposed()); }
-  const Operator& product() const { return reduced_ ? *reduced_ : system_.product(transposed()); }
-  const Compartments* compartments() const { return compartments_ ? &*compartments_ : nullptr; }
+  const Operator& product() const;
+  bool is_matrix() const { return !with_wells_ && system_.host_operator() == nullptr; }
+  const Compartments* compartments() const {
+    return compartments_ && is_matrix() ? &*compartments_ : nullptr;
+  }
   // What the preconditioner is built on: matrix(), with one cell of each compartment grounded.
   const Matrix& regular_matrix() const { return grounded_ ? *grounded_ : matrix(); }
   bool symmetric() const { return symmetric_; }  // regular_matrix() is
@@ -46,6 +51,8 @@ class ReducedSystem {
  private:
   void number_kinds();
   bool update_fixed_rows();
+  bool find_fixed_rows();
+  void update_wells();
   bool update_compartments(double tolerance);
 
   const WorkingSystem& system_;
@@ -58,6 +65,7 @@ class ReducedSystem {
   std::optional<Array<short>> kinds_;
   std::optional<Compartments> compartments_;
   std::optional<Matrix> reduced_, grounded_;
+  std::optional<MatrixWithWells> with_wells_;
 };
 
 }  // namespace caprock

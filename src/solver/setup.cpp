@@ -2,6 +2,8 @@
 
 #include "base/assert.hpp"
 #include "cpr/cpr.hpp"
+#include "krylov/krylov.hpp"
+#include "solver/methods_with_wells.hpp"
 #include "solver/rescaling.hpp"
 #include "solver/upwinding.hpp"
 
@@ -16,12 +18,26 @@ void Setup::apply(const double* r, double* z) const {
 }
 
 const Condensed* Setup::interface() const {
-  return last_ == Reuse::kept ? nullptr : dynamic_cast<const Condensed*>(method_.get());
+  return last_ == Reuse::kept || !system_.is_matrix()
+             ? nullptr
+             : dynamic_cast<const Condensed*>(method_.get());
+}
+
+// Nothing is known of the host's own operator.
+bool Setup::suits_cg() const {
+  return symmetric_ && method_->symmetric() && !chain_.needs_gmres() &&
+         context_.system.host_operator() == nullptr;
 }
 
 void Setup::prepare(Use use) {
   const Comm& comm = system_.matrix().comm();
   const bool new_values = !method_ || values_ != context_.system.values_version();
+  if (new_values) {
+    if (const auto done = host_loop_.conclude(fresh())) {
+      policy_.observe(*done, kGmres.vector_passes);
+      use = Use::application;  // also in caprock_setup, since the host's loop will follow
+    }
+  }
   const bool unfit = use == Use::application && !fit_for_application_;
   if (new_values || unfit || chain_.moved()) {
     if (new_values) context_.results.restart_setup_clock();
@@ -38,7 +54,7 @@ void Setup::prepare(Use use) {
   }
   if (use != Use::application) return;
   fit_for_application_ = true;
-  if (chooses_reuse()) take_snapshot();
+  if (chooses_reuse() && host_loop_.heeds_couplings()) take_snapshot();
 }
 
 // Of the values that the method was built for, while they are still there.
@@ -89,7 +105,14 @@ std::string Setup::chain_options() const {
   return all;
 }
 
-Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
+bool Setup::couplings_are_as_built() {
+  if (!snapshot_) return false;
+  const bool changed = snapshot_->differs_from(system_.regular_matrix());
+  host_loop_.note_couplings(changed);
+  return !changed;
+}
+
+Reuse Setup::reuse_for_new_values(Use use, bool other_structure) {
   const ReuseChoice choice = context_.options.of_calls().reuse;
   const Matrix& a = system_.regular_matrix();
   Reuse reuse = Reuse::rebuilt;
@@ -100,8 +123,8 @@ Reuse Setup::reuse_for_new_values(Use use, bool other_structure) const {
   } else if (choice == ReuseChoice::automatic && !other_structure && !fell_short_) {
     if (use == Use::iteration) {
       reuse = chain_.at_ilu_alone() ? Reuse::finest : policy_.choose(a);
-    } else if (snapshot_ && !snapshot_->differs_from(a)) {
-      reuse = Reuse::refreshed;
+    } else if (!host_loop_.heeds_couplings() || couplings_are_as_built()) {
+      reuse = host_loop_.iterates() ? policy_.choose(a) : Reuse::refreshed;
     }
   }
   // A method built for a symmetric matrix may store only half of it.
@@ -127,7 +150,8 @@ void Setup::try_ilu(const double* r) {
   const Stopwatch timing = context_.results.time_setup();
   IluTrial& trial = chain_.trial();
   try {
-    system_.matrix().comm().together([&] { trial.run(problem(), system_.regular_matrix(), r); });
+    const Operator& product = system_.is_matrix() ? system_.regular_matrix() : system_.product();
+    system_.matrix().comm().together([&] { trial.run(problem(), product, r); });
   } catch (const Error& error) {
     // The solve is done, and has no need of the trial.
     if (error.status() == CAPROCK_ERROR_COMMUNICATOR) throw;
@@ -208,14 +232,16 @@ void Setup::build_link() {
   symmetric_ = system_.symmetric();
   const std::string name = chain_.method();
   // CPR groups labelled rows by itself.
-  if (matrix.cells && a.block_size() == 1 && name == chain_.choice().method && name != "cpr") {
-    method_ = make_on_cells(name, problem());
-  } else if (undo_scaling_ && name == "amg" && !symmetric_) {
-    method_ = make_rescaled(name, problem());
-  } else {
-    method_ =
-        chain_.upwinded() ? make_upwinded(name, problem()) : context_.factory.make(name, problem());
-  }
+  const bool on_cells =
+      matrix.cells && a.block_size() == 1 && name == chain_.choice().method && name != "cpr";
+  const bool rescaled = undo_scaling_ && name == "amg" && !symmetric_;
+  const auto make = [name, on_cells, rescaled, upwinded = chain_.upwinded()](const Problem& task) {
+    if (on_cells) return make_on_cells(name, task);
+    if (rescaled) return make_rescaled(name, task);
+    return upwinded ? make_upwinded(name, task) : task.factory.make(name, task);
+  };
+  const auto wells = [this] { return context_.system.wells(system_.transposed()); };
+  method_ = wells() ? make_with_wells(name, problem(), matrix.cells, wells, make) : make(problem());
   finish(Reuse::rebuilt);
 }
 

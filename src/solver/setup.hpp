@@ -8,6 +8,7 @@
 #include "linalg/condensed.hpp"
 #include "solver/coupling_snapshot.hpp"
 #include "solver/fallback_chain.hpp"
+#include "solver/host_loop.hpp"
 #include "solver/rebuild_policy.hpp"
 #include "solver/reduced_system.hpp"
 #include "solver/results.hpp"
@@ -40,6 +41,8 @@ class Setup final : Operator {
 
   // After each iteration, which applied the method with this many passes over a vector.
   void observe(Stretch done, int vector_passes);
+  // The host has applied the method, in an iteration of its own.
+  void count_application() { host_loop_.count_application(); }
   // Whether try_ilu() is due after this solve.
   bool wants_trial() const { return chain_.wants_trial() && chooses_reuse(); }
   // Tries ILU alone on the residual `r`. The present method stays until there are new values.
@@ -62,7 +65,7 @@ class Setup final : Operator {
   const Operator& preconditioner() const { return *this; }
   // The method's interface system, if it has one that stands for the present values.
   const Condensed* interface() const;
-  bool suits_cg() const { return symmetric_ && method_->symmetric() && !chain_.needs_gmres(); }
+  bool suits_cg() const;
   bool chooses_reuse() const { return context_.options.of_calls().reuse == ReuseChoice::automatic; }
   bool fresh() const { return last_ == Reuse::rebuilt; }
   FallbackChain& chain() { return chain_; }
@@ -72,9 +75,10 @@ class Setup final : Operator {
 
  private:
   void apply(const double* r, double* z) const override;
+  bool couplings_are_as_built();
   bool may_inherit_chain(bool new_values);
   std::optional<Reuse> choose_reuse(Use use, bool new_values);
-  Reuse reuse_for_new_values(Use use, bool other_structure) const;
+  Reuse reuse_for_new_values(Use use, bool other_structure);
   std::string chain_options() const;
   void take_snapshot();
   bool try_refresh(Reuse depth);
@@ -104,6 +108,7 @@ class Setup final : Operator {
   Gid values_ = -1;
   Reuse last_ = Reuse::rebuilt;
   bool fit_for_application_ = false;
+  HostLoop host_loop_;
   bool diagnosed_ = false;
   FallbackChain chain_;
   std::string chain_options_;  // under which the chain moved

@@ -71,10 +71,13 @@ class Solve {
     }
     const double smaller = whole_rhs_norm_ > 0 ? std::min(rhs_norm, whole_rhs_norm_) : rhs_norm;
     KrylovDriver::Start from{x_, guessed && rhs_norm > 0, smaller, {}};
-    if (rhs_norm > 0 && !single_pass_) {
+    if (rhs_norm > 0 && !single_pass_ && !by_host()) {
       allow_for_penalty_rows(system_.matrix(), rule_, rhs_.b(), from);
     }
-    return {{&system_.matrix(), &system_.product(), rhs_.b()}, rhs_norm, rule_, std::move(from)};
+    return {{&system_.matrix(), &system_.product(), rhs_.b(), system_.is_matrix()},
+            rhs_norm,
+            rule_,
+            std::move(from)};
   }
 
   Stop recover() {
@@ -144,6 +147,8 @@ class Solve {
     return named_krylov_ != nullptr ? *named_krylov_ : setup_.suits_cg() ? kCg : kGmres;
   }
 
+  // The matrix's rows then say nothing of the equations.
+  bool by_host() const { return setup_.context().system.host_operator() != nullptr; }
   bool has_sources() const { return driver_.rhs_norm() > 0; }
   bool consistency_unknown() const { return singular_ && singular_->undecided(); }
 
@@ -167,7 +172,8 @@ class Solve {
                               driver_.relative(driver_.residual()) <= rule_.tolerance &&
                               rule_.reduction_tolerance == 0;
     constexpr int kMostTightenings = 8;
-    if ((!by_tolerance && stop_ != Stop::rounding) || tightenings_ == kMostTightenings) return 0;
+    if ((!by_tolerance && stop_ != Stop::rounding) || tightenings_ == kMostTightenings || by_host())
+      return 0;
     return least_relative_error(system_.matrix(), x_, driver_.residual_vector(), allowed_error(),
                                 system_.kinds());
   }

@@ -37,6 +37,10 @@ struct Solver::Parts {
     return *setup;
   }
 
+  bool may_stay_unassembled() const {
+    return !monitor.on_any_rank && !solver.has_more_than_matrix();
+  }
+
   // No iteration makes up for a stale setup in a single application.
   Use use_by_solve() const {
     return solver.options_.of_calls().krylov == KrylovChoice::none ? Use::application
@@ -65,6 +69,7 @@ struct Solver::Parts {
   WorkingSystem system;
   Results results;
   HostFactory factory;
+  HostOperator host_operator{system};
   Callback<caprock_monitor_fn> monitor;
   std::array<std::unique_ptr<Setup>, 3> setups;  // one for each Form
   MatrixFreeSolver matrix_free{solver.input_, solver.options_, solver.log_, results};
@@ -87,13 +92,26 @@ void Solver::set_preconditioner(caprock_preconditioner_fn function, void* contex
   parts_->factory.callback = {function, context, comm_.any(function != nullptr)};
 }
 
+void Solver::set_operator(caprock_operator_fn function, void* context) {
+  const bool anywhere = comm_.any(function != nullptr);
+  if (comm_.any(anywhere && function == nullptr)) {
+    fail(CAPROCK_ERROR_ARGUMENT, "some ranks give an operator, and others NULL");
+  }
+  parts_->host_operator.callback = {function, context, anywhere};
+  parts_->system.set_operator(anywhere ? &parts_->host_operator : nullptr);
+}
+
+bool Solver::has_more_than_matrix() const {
+  return parts_->system.host_operator() != nullptr || input_.wells();
+}
+
 void Solver::set_monitor(caprock_monitor_fn function, void* context) {
   parts_->monitor = {function, context, comm_.any(function != nullptr)};
 }
 
 void Solver::setup() {
   parts_->follow_verbosity();
-  if (parts_->matrix_free.try_setup(!parts_->monitor.on_any_rank)) return;
+  if (parts_->matrix_free.try_setup(parts_->may_stay_unassembled())) return;
   parts_->follow_input();
   parts_->publish(parts_->prepared(Form::plain, parts_->use_by_solve()));
 }
@@ -108,7 +126,7 @@ int Solver::solve(const double* host_b, double* host_x, std::string& why, Gid co
   }
   Parts& parts = *parts_;
   parts.follow_verbosity();
-  if (parts.matrix_free.try_solve(!transposed && !parts.monitor.on_any_rank, host_b, host_x,
+  if (parts.matrix_free.try_solve(!transposed && parts.may_stay_unassembled(), host_b, host_x,
                                   count)) {
     return CAPROCK_OK;
   }
@@ -169,7 +187,8 @@ void Solver::apply(const double* host_r, double* host_z) {
   Array<double> r = parts.loaded("r", host_r, 0);
   Array<double> z(r.size());
   comm_.checkpoint();
-  const Setup& setup = parts.prepared(Form::plain, Use::application);
+  Setup& setup = parts.prepared(Form::plain, Use::application);
+  setup.count_application();
   parts.publish(setup);
   const ReducedRhs rhs(setup.system(), std::move(r));
   {

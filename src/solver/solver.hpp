@@ -25,6 +25,9 @@ class Solver {
   int threads() const;
 
   void set_preconditioner(caprock_preconditioner_fn function, void* context);
+  void set_operator(caprock_operator_fn function, void* context);
+  // Whether wells or the host's operator make the system another than the matrix.
+  bool has_more_than_matrix() const;
   void set_monitor(caprock_monitor_fn function, void* context);
 
   void setup();

@@ -4,6 +4,7 @@
 
 #include "base/call_options.hpp"
 #include "linalg/vector_ops.hpp"
+#include "linalg/wells_apart.hpp"
 #include "solver/undeclared_blocks.hpp"
 
 namespace caprock {
@@ -24,14 +25,16 @@ void WorkingSystem::update(const Options& options, FunctionRef<void()> release) 
   const HostSystem::Versions now = host_.versions();
   const std::string& setup_options = options.of_calls().setup_text;
   if (now.pattern != followed_.pattern || now.topology != followed_.topology ||
-      setup_options != setup_options_) {
+      operator_ != followed_operator_ || setup_options != setup_options_) {
     release();
     followed_.pattern = transposed_values_ = -1;
     plan_.reset();
     transpose_ = {};
+    transposed_wells_.reset();
     look_for_blocks(options);
-    // The host's callbacks and element matrices are tied to its own layout.
-    if (host_.matrix_free() == nullptr && !calls_host(options)) {
+    // The host's callbacks, wells and element matrices are tied to its own layout.
+    if (host_.matrix_free() == nullptr && !calls_host(options) && operator_ == nullptr &&
+        !host_.wells()) {
       plan_ = plan_redistribution(a, host_topology(), options);
     }
     staged_ = Array<double>(plan_ ? a.unknowns() : 0);
@@ -43,6 +46,7 @@ void WorkingSystem::update(const Options& options, FunctionRef<void()> release) 
   }
   a.comm().checkpoint();
   followed_ = now;
+  followed_operator_ = operator_;
   setup_options_ = setup_options;
 }
 
@@ -77,7 +81,13 @@ void WorkingSystem::copy_real_fields() {
 }
 
 void WorkingSystem::update_transpose() {
+  if (operator_ != nullptr) {
+    fail(CAPROCK_ERROR_UNSUPPORTED,
+         "a transposed solve needs the transpose of the host's operator, ",
+         "which caprock_set_operator does not take");
+  }
   if (transposed_values_ == followed_.values) return;
+  if (host_.wells()) transposed_wells_ = host_.wells()->transposed(transposed_wells_.get());
   Matrix fresh = transpose(matrix());
   fresh.comm().checkpoint();
   if (transposed_values_ < 0) {

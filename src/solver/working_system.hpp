@@ -23,11 +23,19 @@ class WorkingSystem {
   // to goes away: when the pattern, the topology or the options of the setup have changed.
   void update(const Options& options, FunctionRef<void()> release);
   void update_transpose();
+  // What the iteration applies from the next update() on, in place of the matrix and the wells.
+  // It is borrowed, and may be null.
+  void set_operator(const Operator* host) { operator_ = host; }
   Gid values_version() const { return followed_.values; }
   bool given_in_single() const { return matrix().comm().any(host_.single_precision()); }
 
   const Matrix& matrix(bool transposed = false) const;
   const Operator& product(bool transposed) const;  // equals matrix(), and may be quicker
+  const Operator* host_operator() const { return operator_; }
+  // Null if the host has given none apart.
+  const std::shared_ptr<const WellsApart>& wells(bool transposed) const {
+    return transposed ? transposed_wells_ : host_.wells();
+  }
   const Topology& topology() const { return plan_ ? plan_->topology() : host_topology(); }
   int found_block_size() const { return found_block_size_; }  // 1 if the rows form no blocks
   std::string redistribution() const { return plan_ ? plan_->method() : "none"; }
@@ -51,6 +59,8 @@ class WorkingSystem {
   }
 
   const HostSystem& host_;
+  const Operator* operator_ = nullptr;
+  const Operator* followed_operator_ = nullptr;
   HostSystem::Versions followed_{-1, -1, -1};
   std::string setup_options_;
   int found_block_size_ = 1;
@@ -59,6 +69,7 @@ class WorkingSystem {
   mutable Array<double> staged_;  // a vector on its way through plan_
   Matrix moved_back_;
   Matrix transpose_;
+  std::shared_ptr<const WellsApart> transposed_wells_;
   Gid transposed_values_ = -1;
 };
 

@@ -32,6 +32,13 @@ contains
     divide_by_diagonal = 0
   end function
 
+  integer(int32) function times_diagonal(x, y)
+    real(real64), intent(in) :: x(:)
+    real(real64), intent(out) :: y(:)
+    y = diagonal*x
+    times_diagonal = 0
+  end function
+
   integer(int32) function cancel_at_three(iteration, residual, x, r)
     integer(int32), intent(in) :: iteration
     real(real64), intent(in) :: residual, x(:), r(:)

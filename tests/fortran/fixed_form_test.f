@@ -204,7 +204,28 @@ C     Callbacks.
       CALL CAPROCK_SET_OPTIONS(H, 'preconditioner=ilu verbosity=0',
      &  IERR)
       CALL CAPROCK_REMOVE_CALLBACKS(H, IERR)
+      CALL CAPROCK_SET_OPERATOR(H, HALVE, IERR)
+      DO 80 I = 1, N
+        X(I) = U(I)/2
+   80 CONTINUE
+      CALL SOLVES(N, X, U, 1, 'the operator of the host')
+      CALL CAPROCK_REMOVE_CALLBACKS(H, IERR)
       CALL SOLVES(N, B, U, 1, 'without callbacks')
+
+C     On each rank, a well of one unknown in its first two cells.
+      IDS(1) = ME
+      OUT(1) = 1
+      EP(1) = 1
+      EP(2) = 3
+      DO 90 I = 1, 2
+        EID(I) = ME*N + I
+        PARTS(I) = -DBLE(I)
+        P(I) = -1D0
+        B(I) = B(I) - (U(1) + 2*U(2))/8
+   90 CONTINUE
+      X(1) = 8D0
+      CALL CAPROCK_SET_WELLS(H, 1, IDS, OUT, EP, EID, PARTS, P, X, IERR)
+      CALL SOLVES(N, B, U, 1, 'wells')
       CALL CAPROCK_DESTROY(H, IERR)
       CALL TFINISH
       IF (NFAIL .GT. 0) STOP 1

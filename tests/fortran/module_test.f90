@@ -15,6 +15,7 @@ program module_test
   call test_refusals()
   call test_other_solves()
   call test_callbacks()
+  call test_wells_and_operator()
   call test_topology()
   call test_multiscale()
   call ok(caprock_destroy(s), 'destroy')
@@ -92,6 +93,41 @@ contains
     call expect_close(x, adjoint(first:last), tight, 'transposed')
     call ok(caprock_apply(s, b, x), 'apply')
     call expect_close(x, b/[(dense(i, i), i=first, last)], loose, 'apply')
+  end subroutine
+
+  ! One well of two unknowns in three cells, which the last rank gives, and then all ranks in parts.
+  subroutine test_wells_and_operator()
+    integer, parameter :: perforated(3) = [2, 40, 71]
+    real(real64), parameter :: wb(2, 3) = reshape([-1, 0, -2, 1, 0, -3], [2, 3]), &
+                               wc(2, 3) = reshape([-1, -2, 0, -1, -3, 0], [2, 3]), &
+                               wd(2, 2) = reshape([8, 1, -3, 6], [2, 2])
+    real(real64) :: whole(cells, cells), answer(cells)
+    integer :: k, wells
+    whole = dense
+    do k = 1, 3
+      whole(perforated, perforated(k)) = whole(perforated, perforated(k)) - &
+                                         matmul(dense_solve(wd, wb(:, k)), wc)
+    end do
+    answer = dense_solve(whole, rhs)
+    wells = merge(1, 0, me == ranks - 1)
+    call with_matrix('')
+    call ok(caprock_set_wells(s, wells, [2], [1, 4], perforated, wb, wc, wd), 'wells')
+    call expect_status(s, caprock_set_wells(s, wells, [2], [1, 4], perforated, wb, wc, wd(:, 1)), &
+                       'a short d', CAPROCK_ERROR_ARGUMENT)
+    call ok(caprock_solve(s, b, x), 'with a well')
+    call expect_close(x, answer(first:last), tight, 'with a well')
+    call ok(caprock_set_wells(s, 1, [2], [1, 1 + 3*wells], perforated, real(wb, real32), &
+                              real(wc, real32), real(wd*merge(1, 0, me == 0), real32), ids=[5]), &
+            'parts of a well')
+    call ok(caprock_solve(s, b, x), 'with parts of a well')
+    call expect_close(x, answer(first:last), tight, 'with parts of a well')
+
+    diagonal = [(dense(k, k), k=first, last)]
+    call with_matrix('')
+    call ok(caprock_set_operator(s, times_diagonal), 'operator')
+    call ok(caprock_solve(s, b, x), 'with an operator')
+    call expect_close(x, b/diagonal, tight, 'with an operator')
+    call solves(caprock_set_operator(s), 1, 'without the operator')
   end subroutine
 
   subroutine test_callbacks()

@@ -29,6 +29,28 @@ class Solving(unittest.TestCase):
         assert_solves(matrix, rhs(matrix), solver.solve(rhs(matrix)))
         self.assertLess(solver.iterations, 10)
 
+    def test_wells_apart_and_the_hosts_operator(self):
+        matrix, random = jacobian(), np.random.default_rng(2)
+        whole, wells = matrix.toarray(), []
+        for cells, m in ([3, 40, 9], 2), ([40], 1), ([70, 5], 4):
+            rows = np.ravel([[2 * cell, 2 * cell + 1] for cell in cells])
+            b, c = random.random((m, rows.size)), random.random((rows.size, m))
+            d = random.random((m, m)) - 20 * np.eye(m)
+            whole[np.ix_(rows, rows)] -= c @ np.linalg.solve(d, b)
+            wells.append((cells, b, sparse.csr_matrix(c), d))
+        whole, b = sparse.csr_matrix(whole), rhs(matrix)
+        solver = caprock.Solver(matrix, tolerance=1e-11)
+        solver.set_wells(wells)
+        with self.assertRaisesRegex(caprock.InputError, "B has the shape"):
+            solver.set_wells([(wells[0][0], wells[0][1].T, *wells[0][2:])])
+        assert_solves(whole, b, solver.solve(b))
+        solver.set_wells([])
+        assert_solves(matrix, b, solver.solve(b))
+        solver.set_operator(whole.dot)
+        assert_solves(whole, b, solver.solve(b))
+        solver.set_operator(lambda x: 1 / 0)
+        self.assertRaises(ZeroDivisionError, solver.solve, b)
+
     def test_every_kind_of_matrix(self):
         wide = A.copy()
         wide.indices, wide.indptr = A.indices.astype(np.int64), A.indptr.astype(np.int64)

@@ -143,12 +143,36 @@ TEST(StaleSetups, AreDroppedWhenAFaultClosesUnderApply) {
   const System slightly_other = times(good(), 1.2);
   host.update(slightly_other);
   ASSERT_GT(host_cg(host, slightly_other), 0);
-  EXPECT_EQ(word(host, "reuse"), "refreshed");
+  EXPECT_NE(word(host, "reuse"), "rebuilt");
   const System system = faulted(good());
   host.update(system);
   const int fresh = host_cg(Host(system), system);
   EXPECT_GT(fresh, 0);
   EXPECT_EQ(host_cg(host, system), fresh);
+}
+
+// A front crosses the model, so that at each step some couplings change tenfold.
+TEST(StaleSetups, AreJudgedByTheApplicationsOfAHostsOwnLoop) {
+  const Host host(good());
+  Host solving(good());
+  int looped = 0, with_new_setups = 0, finest = 0;
+  for (int step = 0; step < 20; ++step) {
+    const auto swept = [=](int low, int /*high*/) { return low % (kSide * kSide) < 3 * step; };
+    const System system = with_closed_faces(good(), swept, 0.05);
+    host.update(system);
+    host.check(caprock_setup(host.solver));
+    const int iterations = host_cg(host, system);
+    ASSERT_GT(iterations, 0);
+    looped += iterations;
+    finest += word(host, "reuse") == "finest" ? 1 : 0;
+    with_new_setups += host_cg(Host(system), system);
+    solving.update(system);
+    solving.solve(system.rhs);
+  }
+  EXPECT_LE(host.number("rebuilds"), solving.number("rebuilds") + 3);
+  EXPECT_LE(host.number("rebuilds") + host.number("refreshes"), 20);
+  EXPECT_GT(finest, 0);
+  EXPECT_LT(looped, 1.4 * with_new_setups);
 }
 
 TEST(StaleSetups, AreDroppedWhenWellsShutUnderASinglePass) {
