@@ -88,6 +88,13 @@ void Client::load(const io::System& system) const {
   }
   check(caprock_set_matrix64(solver(), rows, system.block_size, start.data(), columns,
                              system.value.data()));
+  if (const auto& wells = system.wells) {
+    const std::vector<Gid> cells =
+        system.has_ids ? wells->cell_id : shifted(wells->cells, system.base);
+    check(caprock_set_wells(solver(), static_cast<Gid>(wells->unknowns.size()), nullptr,
+                            wells->unknowns.data(), shifted(wells->start, system.base).data(),
+                            cells.data(), wells->b.data(), wells->c.data(), wells->d.data()));
+  }
   for (const auto& [name, field] : system.labels) {
     check(caprock_set_row_labels(solver(), name.c_str(), rows, field.width, field.values.data()));
   }

@@ -166,6 +166,10 @@ void describe_dump(const io::System& system, Description& out) {
   out.say("dump", one_line(system.note));
   out.say("options", options.empty() ? "none" : options);
   out.say("topology", names.empty() ? "none" : names);
+  if (!system.wells) return;
+  out.count("wells", system.wells->count);
+  out.say("wells",
+          text(system.wells->count, " apart from the matrix, which alone is described here"));
 }
 
 }  // namespace

@@ -10,6 +10,10 @@ namespace {
 void choose_rhs(const Arguments& arguments, Problem& problem) {
   io::System& system = problem.system;
   if (arguments.manufactured) {
+    if (system.wells && system.wells->count > 0) {
+      fail(CAPROCK_ERROR_FILE, arguments.matrix,
+           ": --manufactured needs the whole system in the matrix, and this dump has wells apart");
+    }
     problem.rhs_origin = "A times ones";
     system.rhs = {1, row_sums(system)};
     system.transposed = false;

@@ -5,6 +5,7 @@
 #include "base/call_options.hpp"
 #include "base/option_table.hpp"
 #include "dump/file.hpp"
+#include "linalg/wells_apart.hpp"
 
 namespace caprock::dump {
 namespace {
@@ -62,7 +63,7 @@ std::string options_to_replay(const Options& options) {
   return kept;
 }
 
-void write_matrix(File& file, const Matrix& a, int base, bool transposed) {
+void write_matrix(File& file, Gid version, const Matrix& a, int base, bool transposed) {
   const Comm& comm = a.comm();
   const Layout& layout = a.row_layout();
   const std::vector<Gid> entries = comm.gather(Gid{a.entries()});
@@ -72,7 +73,7 @@ void write_matrix(File& file, const Matrix& a, int base, bool transposed) {
     if (rank == comm.rank()) before = total;
     total += entries[rank];
   }
-  file.integers({kVersion, layout.global_size(), a.block_size(), total, base, transposed ? 1 : 0,
+  file.integers({version, layout.global_size(), a.block_size(), total, base, transposed ? 1 : 0,
                  comm.size()});
   file.section("rank_start", layout.starts().data(), comm.rank() == 0 ? comm.size() + 1 : 0);
 
@@ -87,6 +88,28 @@ void write_matrix(File& file, const Matrix& a, int base, bool transposed) {
   file.section("value", a.value(), Size(a.entries()) * a.block_size() * a.block_size());
 }
 
+template <class T>
+void write_joined(File& file, const char* name, const std::vector<Well>& wells,
+                  Array<T> Well::*part) {
+  std::vector<T> items;
+  for (const Well& well : wells)
+    items.insert(items.end(), (well.*part).begin(), (well.*part).end());
+  file.section(name, items.data(), items.size());
+}
+
+void write_wells(File& file, const std::vector<Well>& wells) {
+  Array<Gid> sizes;
+  for (const Well& well : wells) {
+    sizes.push_back(well.size);
+    sizes.push_back(static_cast<Gid>(well.cells.size()));
+  }
+  file.section("well_sizes", sizes.data(), sizes.size());
+  write_joined(file, "well_cells", wells, &Well::cells);
+  write_joined(file, "well_b", wells, &Well::b);
+  write_joined(file, "well_c", wells, &Well::c);
+  write_joined(file, "well_d", wells, &Well::d);
+}
+
 // Returns the file's name, or nothing if this dump is skipped or past the limit.
 std::string write(const HostSystem& input, const Options& options, const Snapshot& snapshot,
                   const std::string& outcome) {
@@ -98,7 +121,9 @@ std::string write(const HostSystem& input, const Options& options, const Snapsho
 
   File file(comm);
   std::string path = file.create(prefix, number);
-  write_matrix(file, input.matrix(), input.base(), snapshot.transposed);
+  write_matrix(file, input.wells() ? kVersion : kVersionWithoutWells, input.matrix(), input.base(),
+               snapshot.transposed);
+  if (input.wells()) write_wells(file, input.wells()->wells());
   for (const Array<double>& b : snapshot.rhs) file.section("rhs", b.data(), b.size());
   for (const Array<double>& x : snapshot.guesses) file.section("guess", x.data(), x.size());
   for (const auto& [name, field] : input.topology().labels) {

@@ -28,6 +28,7 @@ class DumpReader {
     open("value", dump::Type::reals, entries_ * area);
     in_.append_finite(system_.value, part.times(area), entries_ * area, "matrix's values");
     sort_rows();
+    if (version_ > dump::kVersionWithoutWells) read_wells();
     for (open_next(); name_ != "end"; open_next()) read_optional_section();
     expect(items_ == 0 && (system_.guess.count == 0 || system_.guess.count == system_.rhs.count));
     in_.source().finish();
@@ -37,12 +38,12 @@ class DumpReader {
  private:
   void read_header() {
     in_.skip(dump::kMagic.size(), 1, "header");
-    const Gid version = in_.integer("the format's version", 1, INT32_MAX);
-    if (version > dump::kVersion) {
-      in_.source().refuse("this dump has format version ", version,
+    version_ = in_.integer("the format's version", 1, INT32_MAX);
+    if (version_ > dump::kVersion) {
+      in_.source().refuse("this dump has format version ", version_,
                           ", and this Caprock reads up to ", dump::kVersion, ": use a newer one");
     }
-    system_.format = text("Caprock dump, version ", version);
+    system_.format = text("Caprock dump, version ", version_);
     system_.rows = system_.columns = in_.integer("the number of rows", 0, kMostRows);
     system_.block_size = static_cast<int>(in_.integer("the block size", 1, kMostBlockSize));
     entries_ = in_.integer("the number of entries", 0, kMostEntries);
@@ -123,6 +124,45 @@ class DumpReader {
     }
   }
 
+  void read_wells() {
+    open_next();
+    expect(name_ == "well_sizes" && type_ == dump::Type::integers && items_ % 2 == 0);
+    Wells& wells = system_.wells.emplace();
+    wells.count = items_ / 2;
+    std::vector<Gid> unknowns, perforations;
+    for (Gid w = 0; w < wells.count; ++w) {
+      unknowns.push_back(in_.integer("the well's number of unknowns", 1, kMostWidth));
+      perforations.push_back(in_.integer("the well's number of cells", 1, INT32_MAX));
+    }
+    // Opens a section that has size(w) items for each well.
+    const auto open_for_wells = [&](const char* name, dump::Type type, const auto& size) {
+      Gid items = 0;
+      for (Gid w = 0; w < wells.count; ++w) items = std::min(items + size(w), Gid{1} << 61);
+      open(name, type, items);
+    };
+    open_for_wells("well_cells", dump::Type::integers, [&](Gid w) { return perforations[w]; });
+    std::vector<bool> own;
+    for (Gid w = 0; w < wells.count; ++w) {
+      in_.append_columns(wells.cells, {0, perforations[w]}, perforations[w], system_.rows);
+      own.push_back(system_.owned.contains(wells.cells[wells.start.back()]));
+      if (own.back()) wells.unknowns.push_back(unknowns[w]);
+      if (own.back()) wells.start.push_back(wells.start.back() + perforations[w]);
+      wells.cells.resize(wells.start.back());
+    }
+    const auto read_blocks = [&](const char* name, std::vector<double>& values, const auto& size) {
+      open_for_wells(name, dump::Type::reals, size);
+      for (Gid w = 0; w < wells.count; ++w) {
+        in_.append_finite(values, {0, own[w] ? size(w) : 0}, size(w), "well's values");
+      }
+    };
+    const auto couplings = [&](Gid w) {
+      return perforations[w] * unknowns[w] * system_.block_size;
+    };
+    read_blocks("well_b", wells.b, couplings);
+    read_blocks("well_c", wells.c, couplings);
+    read_blocks("well_d", wells.d, [&](Gid w) { return unknowns[w] * unknowns[w]; });
+  }
+
   void read_text(std::string& words) {
     expect(type_ == dump::Type::text && items_ <= kMostText);
     in_.append(words, items_, "text");
@@ -150,6 +190,8 @@ class DumpReader {
     for (const Gid column : system_.column) {
       if (!system_.owned.contains(column)) wanted.push_back(column);
     }
+    if (system_.wells)
+      wanted.insert(wanted.end(), system_.wells->cells.begin(), system_.wells->cells.end());
     std::sort(wanted.begin(), wanted.end());
     wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
     std::vector<Gid> ids;
@@ -166,6 +208,9 @@ class DumpReader {
       system_.row_id.push_back(id_of(row));
     }
     for (const Gid column : system_.column) system_.column_id.push_back(id_of(column));
+    if (system_.wells) {
+      for (const Gid cell : system_.wells->cells) system_.wells->cell_id.push_back(id_of(cell));
+    }
     system_.has_ids = true;
   }
 
@@ -192,6 +237,7 @@ class DumpReader {
   Binary in_;
   Reading reading_;
   System system_;
+  Gid version_ = 0;
   Gid entries_ = 0;
   Gid ranks_ = 1;
 

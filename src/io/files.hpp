@@ -6,6 +6,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -35,6 +36,14 @@ struct RowField {
   std::vector<T> values;
 };
 
+// The wells whose first cell a rank owns, as caprock_set_wells takes them, counted from 0.
+struct Wells {
+  Gid count = 0;  // on all ranks
+  std::vector<Gid> unknowns, start{0}, cells;
+  std::vector<Gid> cell_id;  // the host's own, if it has ids
+  std::vector<double> b, c, d;
+};
+
 // A rank's rows of a matrix, in block CSR from 0 with sorted, distinct columns, and whatever else
 // its file holds. Rows and columns count blocks.
 struct System {
@@ -61,6 +70,7 @@ struct System {
   std::vector<Gid> row_id;     // the host's own, of each owned row
   std::vector<Gid> column_id;  // and of each entry's column
   bool transposed = false;
+  std::optional<Wells> wells;
   std::string options;
   std::string note;
   std::map<std::string, RowField<Gid>> labels;

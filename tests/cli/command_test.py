@@ -182,6 +182,14 @@ class Command(CommandCase):
     def test_a_dump_of_each_version_replays(self):
         self.launch("solve", SAMPLES / "version-1.dump", "-o", "x.mtx", options="triangle=lower")
         self.assert_solves(chain(12, 3.0), np.arange(1.0, 13.0))
+        a = chain(12, 3.0).toarray()
+        a[np.ix_([0, 11], [0, 11])] -= np.outer([-1, -3], [1, 2]) / 8
+        term = np.array([[-1, 0], [-2, -1]]) @ np.linalg.solve([[9, 1], [2, 7]], [[1, 2], [3, 4]])
+        a[np.ix_([7, 2], [7, 2])] -= term
+        for ranks in 1, 3:
+            self.launch("solve", SAMPLES / "version-2.dump", "-o", "x.mtx", ranks=ranks)
+            self.assert_solves(sp.csr_matrix(a), np.arange(1.0, 13.0))
+        self.assertEqual(self.record("info", SAMPLES / "version-2.dump")["wells"], 2)
 
     @unittest.skipUnless((DATA / "formats").is_dir(), "the real data is absent")
     def test_a_system_as_opm_flow_writes_it(self):

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "samples.hpp"
+#include "wells/field.hpp"
 
 namespace {
 
@@ -67,6 +68,23 @@ TEST_F(Dump, HoldsTheSystemTheTopologyAndTheOptionsForAnyNumberOfRanks) {
   const System own = read_system(path(1), {support::rank(), support::ranks()});
   EXPECT_EQ(own.owned.begin, host.rows.begin);
   EXPECT_EQ(own.owned.end, host.rows.end);
+}
+
+TEST_F(Dump, HoldsTheWellsOfAllRanks) {
+  const support::WellField field = support::drilled_field(2);
+  Host host(field.cells, dumping("dump=always"));
+  host.check(support::dealt(field).give(host.solver));
+  host.solve(field.cells.rhs);
+  // Read by one rank for each cell, the wells lie with their first.
+  for (const support::TestWell& well : field.wells) {
+    support::GivenWells given;
+    given.add(well, 0);
+    const System part = read_system(path(1), {int(well.cells[0]), field.cells.rows()});
+    const caprock::io::Wells found = part.wells.value_or(caprock::io::Wells());
+    EXPECT_EQ(found.count, 3);
+    EXPECT_EQ(std::tie(found.unknowns, found.cells, found.b, found.c, found.d),
+              std::tie(given.unknowns, given.cells, given.b, given.c, given.d));
+  }
 }
 
 TEST_F(Dump, OnFailureKeepsTheVectorsFromBeforeTheSolve) {
@@ -149,7 +167,7 @@ TEST_F(Dump, ThatCannotBeWrittenLeavesTheSolveAlone) {
   }
 }
 
-// The sample is never written again: what users have stored must keep opening.
+// The samples are never written again: what users have stored must keep opening.
 TEST_F(Reader, DumpOfVersion1) {
   const System system = read(dump_of_version(1));
   EXPECT_EQ(system.base, 1);
@@ -173,6 +191,20 @@ TEST_F(Reader, DumpOfVersion1) {
   std::string newer = dump_of_version(1);
   newer[16] = 99;
   EXPECT_NE(refusal(newer).find("format version 99"), std::string::npos);
+}
+
+TEST_F(Reader, DumpOfVersion2) {
+  const System system = read(dump_of_version(2));
+  ASSERT_TRUE(system.wells);
+  const caprock::io::Wells wells = system.wells.value_or(caprock::io::Wells());
+  using Integers = std::vector<int64_t>;
+  EXPECT_EQ(wells.unknowns, (Integers{1, 2}));
+  EXPECT_EQ(wells.start, (Integers{0, 2, 4}));
+  EXPECT_EQ(wells.cells, (Integers{0, 11, 7, 2}));
+  EXPECT_EQ(wells.cell_id, (Integers{100, 23, 51, 86}));
+  EXPECT_EQ(wells.b, (Vector{1, 2, 1, 3, 2, 4}));
+  EXPECT_EQ(wells.c, (Vector{-1, -3, -1, 0, -2, -1}));
+  EXPECT_EQ(wells.d, (Vector{8, 9, 1, 2, 7}));
 }
 
 }  // namespace

@@ -23,7 +23,7 @@ std::vector<std::string> seeds() {
       "t\n6 1 1 1 3\nRUA 2 2 2 0\n(3I2) (3I2) (2(1X,F3.1)) (2F4.1)\nMG 1 2\n 1 2 3\n 1 2\n"
       " 1.0 2.0\n 1 3\n 2 1\n 7.0 8.0\n 1.0 1.0\n",
       petsc(4), petsc(8), integers({1211216, 4, 4, -1}, 4) + reals(matrix()), dump_of_version(1),
-      triplets(1), "row,col,value\n4,4,10\n" + replaced(triplets(0), " ", ","),
+      dump_of_version(2), triplets(1), "row,col,value\n4,4,10\n" + replaced(triplets(0), " ", ","),
       "\"\",\"x\"\n\"1\",1\n\"2\",2\n\"3\",3\n\"4\",4\n", "\"1\", \"2\",3,4,\n", amgx(),
       petsc_ascii(), petsc_matlab(),
       "Mat Object: 1 MPI process\n type: seqdense\n1 2\n3 4\n5 6\n7 8\n", rutherford_boeing_rhs(),
