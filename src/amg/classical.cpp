@@ -6,6 +6,7 @@
 #include "amg/interpolation.hpp"
 #include "amg/splitting.hpp"
 #include "amg/strength.hpp"
+#include "amg/thinned_product.hpp"
 #include "base/cost_model.hpp"
 #include "linalg/upwind.hpp"
 #include "multilevel/sparse_levels.hpp"
@@ -24,7 +25,9 @@ class Classical final : public Coarsening {
         threshold_(problem.options.real("amg_strength")),
         flat_elements_(!problem.options.is_set("amg_strength") && has_flat_elements(problem.a)),
         truncation_{static_cast<int>(problem.options.integer("amg_interpolation_entries")),
-                    problem.options.real("amg_interpolation_share")} {
+                    problem.options.real("amg_interpolation_share")},
+        // Only where P interpolates along all the couplings that matter.
+        weak_(functions != nullptr || by_symmetric_part_ || flat_elements_ ? 0 : kWeak) {
     if (functions != nullptr) functions_ = Functions{problem.a.row_layout(), functions->copy()};
   }
 
@@ -53,6 +56,11 @@ class Classical final : public Coarsening {
     return Transfer{std::move(p), {}};
   }
 
+  std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p) const override {
+    if (truncation_.most_entries > kLongestThinnedRow) return {};
+    return thinned_product(a, p, weak_);
+  }
+
   // The cell Peclet number doubles with each level, and Galerkin products are central differences.
   void stabilise(Matrix& coarse, int level) const override {
     // ILU bears some wrong signs, and each step of upwinding costs accuracy.
@@ -76,6 +84,9 @@ class Classical final : public Coarsening {
   Work work(int level) const override { return {work_[level], 0, 0, 0}; }
 
  private:
+  // Four times this costs an iteration or two, and ten times it several.
+  static constexpr double kWeak = 0.005;
+
   struct Functions {
     Layout layout;
     Array<short> of_row;
@@ -105,6 +116,7 @@ class Classical final : public Coarsening {
   double threshold_;
   bool flat_elements_;
   Truncation truncation_;
+  double weak_;                         // a share of the diagonal, for thinned_product
   std::optional<Functions> functions_;  // of the level that is coarsened next
   std::vector<double> work_;
 };

@@ -83,30 +83,133 @@ Matrix nearest_coarse_points(const Matrix& a, const Csr& strong, const Array<cha
   return {a.row_layout(), numbers.layout, std::move(q), numbers.ghost_ids};
 }
 
-// Writes the largest of a row's positive weights, and returns how many. `all` is the sum of all.
-Index truncate(ExtendedRows::Row row, Truncation truncation, Index* column, double* value,
-               double& all) {
-  double largest = 0;
-  double sum = 0;
-  for (Index k = 0; k < row.length; ++k) {
-    largest = std::max(row.value[k], largest);
-    sum += row.value[k];
+// The largest weights of a row, largest first. Each is one integer, with the weight's bits above
+// its column, so that they are sorted without a branch.
+template <int kCount>
+class LargestWeights {
+ public:
+  void insert(float weight, Index column) {
+    std::uint32_t bits;
+    std::memcpy(&bits, &weight, sizeof bits);
+    // Rounding is not to decide between equal weights: the earlier column wins.
+    std::uint64_t key = std::uint64_t{bits} << 32 | ~static_cast<std::uint32_t>(column);
+#pragma GCC unroll 16
+    for (std::uint64_t& held : keys_) {
+      const std::uint64_t smaller = key < held ? key : held;
+      held ^= key ^ smaller;
+      key = smaller;
+    }
   }
-  all = sum;
-  const double limit = truncation.least_share * largest;
-  Index kept = 0;
-  for (Index k = 0; k < row.length; ++k) {
-    column[kept] = row.column[k];
-    value[kept] = row.value[k];
-    kept += row.value[k] >= limit;
+  Index column(int n) const { return static_cast<Index>(~keys_[n]); }
+  float weight(int n) const {
+    const auto bits = static_cast<std::uint32_t>(keys_[n] >> 32);
+    float weight;
+    std::memcpy(&weight, &bits, sizeof weight);
+    return weight;
   }
-  for (; kept > truncation.most_entries; --kept) {
-    Index least = 0;
-    for (Index k = 1; k < kept; ++k) least = value[k] <= value[least] ? k : least;
-    column[least] = column[kept - 1];
-    value[least] = value[kept - 1];
+
+ private:
+  std::uint64_t keys_[kCount] = {};
+};
+
+// One thread's rows of P, with at most kMost entries each.
+template <int kMost>
+class FineRows {
+ public:
+  FineRows(const ExtendedRows& q, const double* returned, Truncation truncation)
+      : q_(q), returned_(returned), truncation_(truncation), sums_(q.columns(), 0.0) {}
+
+  // `out` has room for kMost entries.
+  void write(ExtendedRows::Row u, RowWriter& out) {
+    double* sums = sums_.data();
+    double diagonal = 1;
+    Size terms = 0;
+    for (Index k = 0; k < u.length; ++k) {
+      diagonal -= u.value[k] * returned_[u.column[k]];
+      const ExtendedRows::Row row = q_[u.column[k]];
+      if (terms + row.length + kAtOnce > column_.size()) {
+        column_.resize(2 * (terms + row.length + kAtOnce));
+        value_.resize(column_.size());
+      }
+      // Rows of q are short. Reading on past their ends, over and over, saves a branch at each.
+      Index* column = column_.data() + terms;
+      double* value = value_.data() + terms;
+      for (Index first = 0; first < row.length; first += kAtOnce) {
+#pragma GCC unroll 3
+        for (Index n = first; n < first + kAtOnce; ++n) {
+          const Index at = std::min(n, row.length - 1);
+          column[n] = row.column[at];
+          value[n] = u.value[k] * row.value[at];
+        }
+      }
+      terms += row.length;
+    }
+    double all = 0;
+    const Index* column = column_.data();
+    for (Size n = 0; n < terms; ++n) {
+      sums[column[n]] += value_[n];
+      all += value_[n];
+    }
+    LargestWeights<kMost> largest;
+    for (Size n = 0; n < terms; ++n) {
+      largest.insert(static_cast<float>(std::exchange(sums[column[n]], 0)), column[n]);
+    }
+    truncate(largest, all / std::max(diagonal, 0.9 * all), out);
   }
-  return kept;
+
+ private:
+  static constexpr Index kAtOnce = 3;
+
+  // Writes the weights that are kept, scaled to this sum.
+  void truncate(const LargestWeights<kMost>& largest, double sum, RowWriter& out) const {
+    if (!(largest.weight(0) > 0)) return;
+    const double limit = std::max(truncation_.least_share, 1e-6) * largest.weight(0);
+    double running[kMost];
+    double total = 0;
+    Index kept = 0;
+#pragma GCC unroll 16
+    for (int n = 0; n < kMost; ++n) {
+      const bool keep = (largest.weight(n) >= limit) & (n < truncation_.most_entries);
+      static constexpr double kFlag[2] = {0, 1};
+      running[n] = total += largest.weight(n) * kFlag[keep];
+      kept += keep;
+    }
+    // The running sums are rounded to where a float is exact, so that a sum of one stays one.
+    constexpr double kRounder = 0x1.8p29;  // adding it rounds to a multiple of 2^-23
+    const double factor = sum / total;
+    double before = kRounder;
+#pragma GCC unroll 16
+    for (int n = 0; n < kMost; ++n) {
+      const double rounded = running[n] * factor + kRounder;
+      out.column()[out.size + n] = largest.column(n);
+      out.value()[out.size + n] = rounded - std::exchange(before, rounded);
+    }
+    out.size += kept;
+  }
+
+  const ExtendedRows& q_;
+  const double* returned_;
+  Truncation truncation_;
+  Array<double> sums_;
+  Array<Index> column_;
+  Array<double> value_;
+};
+
+template <int kMost>
+void write_rows(const Csr& strong, const char* coarse, const ExtendedRows& q, FineRows<kMost> fine,
+                Range range, RowWriter& out) {
+  for (Index i = range.begin; i < range.end; ++i) {
+    out.ensure(kMost);
+    const Index begin = strong.start[i];
+    if (coarse[i] != 0) {
+      out.add(q[i].column[0], 1);
+    } else {
+      fine.write(
+          {strong.column.data() + begin, strong.value.data() + begin, strong.start[i + 1] - begin},
+          out);
+    }
+    out.end_row(i);
+  }
 }
 
 }  // namespace
@@ -115,36 +218,19 @@ Matrix interpolate(const Matrix& a, const Csr& strong, const Array<char>& coarse
                    Truncation truncation) {
   Array<double> returned(a.local_columns());
   const Matrix q = nearest_coarse_points(a, strong, coarse, returned);
-  a.halo().fetch(returned.data(), returned.data() + a.rows());
+  fill_ghosts(a, returned);
   const ExtendedRows rows(q, a.halo());
   const double most = 1.0 * a.rows() * truncation.most_entries;
   Csr p = build_rows(a.rows(), most, [&](Range range, RowWriter& out) {
-    RowCombiner times_q(rows);
-    for (Index i = range.begin; i < range.end; ++i) {
-      if (coarse[i]) {
-        out.ensure(1);
-        out.add(rows[i].column[0], 1);
-        out.end_row(i);
-        continue;
-      }
-      const Index begin = strong.start[i];
-      const ExtendedRows::Row u{strong.column.data() + begin, strong.value.data() + begin,
-                                strong.start[i + 1] - begin};
-      double diagonal = 1;
-      for (Index k = 0; k < u.length; ++k) diagonal -= u.value[k] * returned[u.column[k]];
-      const ExtendedRows::Row w = times_q.combine(u);
-      out.ensure(w.length);
-      const Index first = out.size;
-      double* value = out.value() + first;
-      double all = 0;
-      const Index kept = truncate(w, truncation, out.column() + first, value, all);
-      double kept_sum = 0;
-      for (Index k = 0; k < kept; ++k) kept_sum += value[k];
-      const double factor = all / (kept_sum * std::max(diagonal, 0.9 * all));
-      for (Index k = 0; k < kept; ++k) value[k] *= factor;
-      out.size = first + kept;
-      out.end_row(i);
+    constexpr int kUsual = 3;
+    if (truncation.most_entries > kUsual) {
+      return write_rows<kMostInterpolationEntries>(strong, coarse.data(), rows,
+                                                   {rows, returned.data(), truncation}, range, out);
     }
+    vectorised([&] {
+      write_rows<kUsual>(strong, coarse.data(), rows, {rows, returned.data(), truncation}, range,
+                         out);
+    });
   });
   return {a.row_layout(), q.column_layout(), std::move(p), rows.ghost_ids()};
 }

@@ -4,6 +4,8 @@
 
 namespace caprock {
 
+constexpr int kMostInterpolationEntries = 16;
+
 struct Truncation {
   int most_entries;
   double least_share;  // of the row's largest weight

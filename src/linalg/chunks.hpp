@@ -6,6 +6,14 @@
 
 namespace caprock {
 
+// An index that is read here and now. Where a processor may not load ahead of a store to an unknown
+// address, as in most virtual machines, reading it after other stores stalls each of them.
+inline Size load_now(const Index& index) {
+  Size loaded = index;
+  asm volatile("" : "+r"(loaded));
+  return loaded;
+}
+
 // Three is half of a seven-point stencil, and pads other rows by one entry on average.
 template <class Real, int kWidth = 3>
 struct Chunk {
@@ -14,8 +22,7 @@ struct Chunk {
   Index column[kWidth];
   Real value[kWidth];
 
-  // A copy with its indices in registers. Where a processor may not load ahead of a store to an
-  // unknown address, as in most virtual machines, reading them later stalls every store.
+  // A copy with its indices in registers: see load_now.
   struct Loaded {
     Size row;
     Size column[kWidth];
@@ -34,13 +41,9 @@ struct Chunk {
     }
   };
   Loaded load() const {
-    Loaded loaded{Size(row), {}, value};
-    asm volatile("" : "+r"(loaded.row));
+    Loaded loaded{load_now(row), {}, value};
 #pragma GCC unroll 3
-    for (int k = 0; k < kWidth; ++k) {
-      loaded.column[k] = column[k];
-      asm volatile("" : "+r"(loaded.column[k]));
-    }
+    for (int k = 0; k < kWidth; ++k) loaded.column[k] = load_now(column[k]);
     return loaded;
   }
 };

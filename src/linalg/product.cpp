@@ -7,9 +7,6 @@
 namespace caprock {
 namespace {
 
-constexpr Index kSpareColumns =
-    16;  // for padding; with one, each addition to it would wait for the last
-
 ExtendedRows::Row row_of(const Matrix& a, Index i) {
   return {a.column() + a.start()[i], a.value() + a.start()[i], a.start()[i + 1] - a.start()[i]};
 }
@@ -77,37 +74,12 @@ ExtendedRows::ExtendedRows(const Matrix& b, GlobalCsr remote)
   }
 }
 
-void ExtendedRows::pad_short_rows() {
-  const Index rows = owned_ + fetched_.rows();
-  for (Index i = 0; i < rows; ++i) {
-    if ((*this)[i].length > kShortRow) return;
-  }
-  padded_.resize(rows);
-  const Index spare = columns();
-  parallel_for(rows, [&](Range range) {
-    for (Index i = range.begin; i < range.end; ++i) {
-      const Row row = (*this)[i];
-      PaddedRow& padded = padded_[i];
-      for (Index n = 0; n < kShortRow; ++n) {
-        padded.column[n] = spare + (i % kSpareColumns + 5 * n) % kSpareColumns;
-        padded.value[n] = 0;
-      }
-      for (Index n = 0; n < row.length; ++n) {
-        padded.column[n] = row.column[n];
-        padded.value[n] = row.value[n];
-      }
-    }
-  });
-}
-
 RowCombiner::RowCombiner(const ExtendedRows& rows)
     : rows_(rows),
       column_(Size(rows.columns()) + 1),
       value_(rows.columns()),
-      sums_(Size(rows.columns()) + kSpareColumns, 0.0),
-      absent_(sums_.size(), 1) {
-  std::fill_n(absent_.data() + rows.columns(), kSpareColumns, 0);
-}
+      sums_(rows.columns(), 0.0),
+      absent_(sums_.size(), 1) {}
 
 // Adds the terms to sums_. With kList, it lists the new columns after the first `distinct`.
 template <bool kList>
@@ -139,38 +111,6 @@ Size RowCombiner::add_terms(ExtendedRows::Row weights, Size distinct) {
   return distinct;
 }
 
-template <bool kList>
-Size RowCombiner::add_padded_terms(ExtendedRows::Row weights, Size distinct) {
-  Index* listed = column_.data();
-  double* sum = sums_.data();
-  std::uint16_t* absent = absent_.data();
-  const ExtendedRows::PaddedRow* rows = rows_.padded_.data();
-  if (weights.length == 0) return distinct;
-  const ExtendedRows::PaddedRow* row = rows + weights.column[0];
-  std::array<Index, 3> next{row->column[0], row->column[1], row->column[2]};
-  for (Index k = 0; k < weights.length; ++k) {
-    // The next row's columns are loaded first: a load after a store to an unknown address stalls.
-    const auto [first, second, third] = next;
-    const double weight = weights.value[k];
-    const double* value = row->value;
-    row = rows + weights.column[std::min(k + 1, weights.length - 1)];
-    next = {row->column[0], row->column[1], row->column[2]};
-    sum[first] += weight * value[0];
-    sum[second] += weight * value[1];
-    sum[third] += weight * value[2];
-    if constexpr (kList) {
-      const Size after_first = distinct + std::exchange(absent[first], 0);
-      const Size after_second = after_first + std::exchange(absent[second], 0);
-      const Size after_third = after_second + std::exchange(absent[third], 0);
-      listed[distinct] = first;
-      listed[after_first] = second;
-      listed[after_second] = third;
-      distinct = after_third;
-    }
-  }
-  return distinct;
-}
-
 ExtendedRows::Row RowCombiner::combine(ExtendedRows::Row weights, Index first) {
   Index* column = column_.data();
   double* value = value_.data();
@@ -178,8 +118,7 @@ ExtendedRows::Row RowCombiner::combine(ExtendedRows::Row weights, Index first) {
   std::uint16_t* absent = absent_.data();
   if (first >= 0) absent[column[0] = first] = 0;
   const Size given = first >= 0 ? 1 : 0;
-  const Size distinct = rows_.padded_.empty() ? add_terms<true>(weights, given)
-                                              : add_padded_terms<true>(weights, given);
+  const Size distinct = add_terms<true>(weights, given);
   for (Size n = 0; n < distinct; ++n) {
     const Index j = column[n];
     value[n] = std::exchange(sum[j], 0);
@@ -189,7 +128,7 @@ ExtendedRows::Row RowCombiner::combine(ExtendedRows::Row weights, Index first) {
 }
 
 double* RowCombiner::accumulate(ExtendedRows::Row weights) {
-  rows_.padded_.empty() ? add_terms<false>(weights, 0) : add_padded_terms<false>(weights, 0);
+  add_terms<false>(weights, 0);
   return sums_.data();
 }
 
@@ -206,8 +145,7 @@ Matrix multiply(const Matrix& a, const Matrix& b) {
 // Each row of R A is multiplied by P at once, so that no intermediate matrix is stored.
 Matrix galerkin_product(const Matrix& r, const Matrix& a, const Matrix& p) {
   const ExtendedRows a_rows(a, r.halo());
-  ExtendedRows p_rows(p, a_rows.ghost_ids());
-  p_rows.pad_short_rows();
+  const ExtendedRows p_rows(p, a_rows.ghost_ids());
   CAPROCK_ASSERT(r.column_layout() == a.row_layout() && a.column_layout() == p.row_layout());
   const double expected = std::min(0.6 * a.entries() * mean_length(p), 100.0 * r.rows()) + r.rows();
   const auto write = [&](Range range, RowWriter& out) {
@@ -224,8 +162,7 @@ Matrix galerkin_product(const Matrix& r, const Matrix& a, const Matrix& p) {
 Matrix galerkin_values(const Matrix& r, const Matrix& a, const Matrix& p,
                        const std::shared_ptr<const Pattern>& known) {
   const ExtendedRows a_rows(a, r.halo());
-  ExtendedRows p_rows(p, a_rows.ghost_ids());
-  p_rows.pad_short_rows();
+  const ExtendedRows p_rows(p, a_rows.ghost_ids());
   Matrix product(known, 1, Array<double>(known->start.back()));
   const Index owned = product.owned_columns();
   Array<Index> ghost_column(known->halo.size());  // as p_rows numbers it

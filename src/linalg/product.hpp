@@ -28,18 +28,9 @@ class ExtendedRows {
   }
   Index columns() const { return owned_columns_ + static_cast<Index>(ghost_ids_.size()); }
   const Array<Gid>& ghost_ids() const { return ghost_ids_; }  // of the columns past the owned
-  // If all rows are short, pads a copy of them to a fixed width, which saves a mispredicted branch
-  // at the end of each. That pays where each row is used many times.
-  void pad_short_rows();
 
  private:
   friend class RowCombiner;
-  static constexpr Index kShortRow = 3;
-  struct PaddedRow {
-    Index column[kShortRow];  // padding lies in spare columns, past columns()
-    double value[kShortRow];
-  };
-
   ExtendedRows(const Matrix& b, GlobalCsr remote);
 
   Index owned_;
@@ -49,7 +40,6 @@ class ExtendedRows {
   const double* value_;
   Csr fetched_;
   Array<Gid> ghost_ids_;
-  Array<PaddedRow> padded_;
 };
 
 // One thread's sparse accumulator (Gilbert, Moler and Schreiber 1992): a sparse row times a matrix.
@@ -67,8 +57,6 @@ class RowCombiner {
  private:
   template <bool kList>
   Size add_terms(ExtendedRows::Row weights, Size distinct);
-  template <bool kList>
-  Size add_padded_terms(ExtendedRows::Row weights, Size distinct);
 
   const ExtendedRows& rows_;
   Array<Index> column_;

@@ -129,8 +129,9 @@ class SparseLevels final : public Levels<Real> {
     if (count() > 0 && !levels_[0].smoother) make_smoother(finest_);
   }
 
-  static Matrix product(SparseLevel<Real>& level, const Matrix& a) {
+  Matrix product(SparseLevel<Real>& level, const Matrix& a) const {
     const Matrix& p = level.transfer.prolongation;
+    if (std::optional<Matrix> own = coarsening_->coarse_matrix(a, p)) return std::move(*own);
     const std::optional<Matrix>& given = level.transfer.restriction;
     const Matrix transposed = given ? Matrix() : transpose(p);
     const Matrix& r = given ? *given : transposed;

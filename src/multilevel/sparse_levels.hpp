@@ -35,6 +35,10 @@ class Coarsening {
   // coarsen() gave them, or nothing to keep the old one.
   virtual std::optional<Transfer> refresh(const Matrix& /*a*/, int /*level*/) { return {}; }
 
+  // What is to stand in for P^T A P, in the layout of P's columns. Nothing asks for the product.
+  virtual std::optional<Matrix> coarse_matrix(const Matrix& /*a*/, const Matrix& /*p*/) const {
+    return {};
+  }
   // May change the values of the Galerkin product that is to be the matrix of `level`.
   virtual void stabilise(Matrix& /*coarse*/, int /*level*/) const {}
 

@@ -78,7 +78,7 @@ TEST(Matrix, ProductsEqualDenseOnes) {
 }
 
 TEST(Matrix, AProductOnAKnownPatternTakesNewValues) {
-  for (const int row_length : {1, 6}) {  // padded rows of P, and plain ones
+  for (const int row_length : {1, 6}) {
     System a = scattered(40, 1, 1);
     const System p = scattered(40, 1, 2, row_length);
     const Matrix own_p = distribute(p, Split::uneven);
