@@ -77,14 +77,10 @@ std::array<double, 2> local_dot_pair(Index n, const double* x, const double* y, 
   using Sums = std::array<double, 2>;
   const auto part = [=](Range range) {
     return vectorised([=] {
-      double xy = 0;
-      double xz = 0;
-#pragma omp simd reduction(+ : xy, xz)
-      for (Index i = range.begin; i < range.end; ++i) {
-        xy += x[i] * y[i];
-        xz += x[i] * z[i];
-      }
-      return Sums{xy, xz};
+      const double* const others[] = {y, z};
+      Sums sums{};
+      add_dots<2>(range, others, x, sums.data());
+      return sums;
     });
   };
   const auto add = [](Sums a, Sums b) { return Sums{a[0] + b[0], a[1] + b[1]}; };

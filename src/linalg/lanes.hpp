@@ -44,6 +44,16 @@ template <int kCount, class Vector, class T>
   }
 }
 
+// Of a's lanes and then b's, numbered together.
+template <int... kLane, class Vector>
+[[gnu::always_inline]] inline void pick_lanes(const Vector& a, const Vector& b, Vector& picked) {
+#ifdef __clang__
+  picked = __builtin_shufflevector(a, b, kLane...);
+#else
+  picked = __builtin_shuffle(a, b, decltype(a < b){kLane...});
+#endif
+}
+
 // Writes the first `kCount` lanes.
 template <int kCount, class Vector, class T>
 [[gnu::always_inline]] inline void store_lanes(const Vector& from, T* to) {

@@ -42,14 +42,40 @@ Array<Gid> compact_ghosts(const Layout& columns, Csr& local, const Array<Gid>& g
   return used;
 }
 
+Array<Range> find_repeating_rows(const Csr& local) {
+  constexpr Index kShortest = 8;
+  const Index n = local.rows();
+  const auto repeats = [n, start = local.start.data(), column = local.column.data()](Index i) {
+    const Index length = start[i + 1] - start[i];
+    if (length != start[i] - start[i - 1]) return false;
+    bool all = true;
+    for (Index k = start[i]; k < start[i + 1]; ++k) {
+      all &= (column[k] == column[k - length] + 1) & (column[k] < n);
+    }
+    return all;
+  };
+  Array<Range> runs;
+  for (Index i = 1, free = 0; i < n; i += std::min(kShortest - 1, n - i)) {
+    if (!repeats(i)) continue;
+    Range run{i - 1, i + 1};
+    while (run.begin > free && repeats(run.begin)) --run.begin;
+    while (run.end < n && repeats(run.end)) ++run.end;
+    if (run.size() >= kShortest) runs.push_back(run);
+    i = free = run.end;
+  }
+  return runs;
+}
+
 Matrix from_local(const Layout& rows, const Layout& columns, Csr local, const Array<Gid>& ghost_ids,
                   int block_size) {
   CAPROCK_ASSERT(local.rows() == rows.size());
   Array<Index> boundary_rows;
   Halo halo(columns, compact_ghosts(columns, local, ghost_ids, boundary_rows));
+  Array<Range> repeating;
+  if (block_size == 1 && rows.size() == columns.size()) repeating = find_repeating_rows(local);
   auto pattern = std::make_shared<Pattern>(Pattern{rows, columns, std::move(local.start),
                                                    std::move(local.column), std::move(halo),
-                                                   std::move(boundary_rows)});
+                                                   std::move(boundary_rows), std::move(repeating)});
   return {std::move(pattern), block_size, std::move(local.value)};
 }
 

@@ -23,6 +23,9 @@ struct Pattern {
   Array<Index> column;
   Halo halo;                   // fetches the ghost columns
   Array<Index> boundary_rows;  // those with a ghost column, rising
+  // Of a square scalar matrix: runs of interior rows whose columns are each one past those of the
+  // row before, as on a grid. Rising, and not all that there are.
+  Array<Range> repeating_rows;
 };
 
 class Matrix final : public Operator {

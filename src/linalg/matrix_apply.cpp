@@ -60,6 +60,56 @@ double multiply_rows(const Matrix& a, BlockSize b, Range range, const Lookup& x_
   return dot;
 }
 
+// Only the first row's columns are read. `Length` is known when compiling for the usual stencils.
+template <bool kDot, class Length>
+double multiply_repeating(const Matrix& a, Length length, Range run, const double* x, double* y) {
+  const Index* column = a.column() + a.start()[run.begin];
+  const double* value = a.value() + a.start()[run.begin];
+  const Index count = length;
+  double dot = 0;
+  for (Index i = run.begin; i < run.end; ++i, value += count) {
+    const double* shifted = x + (i - run.begin);
+    prefetch_ahead(value, 3072);
+    double sum = 0;
+#pragma GCC unroll 7
+    for (Index k = 0; k < count; ++k) sum += value[k] * shifted[column[k]];
+    y[i] = sum;
+    if constexpr (kDot) dot += sum * x[i];
+  }
+  return dot;
+}
+
+// For rows without ghost columns.
+template <bool kDot, class BlockSize>
+double multiply_interior(const Matrix& a, BlockSize b, Range rows, const double* x, double* y) {
+  const auto x_of = [x, b](Index j) { return x + Size(j) * b; };
+  double dot = 0;
+  if constexpr (kRoomFor<BlockSize> == 1) {
+    const Array<Range>& runs = a.pattern()->repeating_rows;
+    const auto is_before = [&](Range run) { return run.end <= rows.begin; };
+    for (const Range* next = std::partition_point(runs.begin(), runs.end(), is_before);
+         next != runs.end() && next->begin < rows.end; ++next) {
+      // The few columns that are read lie too far apart for the hardware's prefetcher.
+      if (runs.end() - next > 6) {
+        prefetch_ahead(a.start() + next[6].begin, 0);
+        prefetch_ahead(a.column() + a.start()[next[3].begin], -64);
+        prefetch_ahead(a.column() + a.start()[next[3].begin], 0);
+        prefetch_ahead(a.column() + a.start()[next[3].begin], 32);
+      }
+      const Range run{std::max(next->begin, rows.begin), std::min(next->end, rows.end)};
+      dot += multiply_rows<kDot>(a, b, {rows.begin, run.begin}, x_of, y);
+      const auto repeat = [&](auto length) { return multiply_repeating<kDot>(a, length, run, x, y); };
+      const Index length = a.start()[run.begin + 1] - a.start()[run.begin];
+      dot += length == 7   ? repeat(std::integral_constant<Index, 7>())
+             : length == 6 ? repeat(std::integral_constant<Index, 6>())
+             : length == 5 ? repeat(std::integral_constant<Index, 5>())
+                           : repeat(length);
+      rows.begin = run.end;
+    }
+  }
+  return dot + multiply_rows<kDot>(a, b, rows, x_of, y);
+}
+
 template <bool kDot>
 double multiply(const Matrix& a, const double* x, double* ghosts, double* y) {
   return with_block_size(a.block_size(), [&](auto b) {
@@ -69,10 +119,7 @@ double multiply(const Matrix& a, const double* x, double* ghosts, double* y) {
         [&](Range part) {
           double sum = 0;
           for_interior_runs(*a.pattern(), part, [&](Range run) {
-            sum += vectorised([&] {
-              return multiply_rows<kDot>(
-                  a, b, run, [x, b](Index j) { return x + Size(j) * b; }, y);
-            });
+            sum += vectorised([&] { return multiply_interior<kDot>(a, b, run, x, y); });
           });
           return sum;
         },

@@ -11,13 +11,9 @@ double local_dot(Index n, const double* x, const double* y) {
 double local_max_abs(Index n, const double* x) {
   const auto largest_of = [x](Range range) {
     return vectorised([=] {
-      double largest = 0;
-#pragma omp simd reduction(max : largest)
-      for (Index i = range.begin; i < range.end; ++i) {
-        const double size = std::abs(x[i]);
-        largest = size > largest ? size : largest;
-      }
-      return largest;
+      const auto larger = [](double a, double b) { return b > a ? b : a; };
+      return accumulate_in_lanes(
+          range, [=](double largest, Index i) { return larger(largest, std::abs(x[i])); }, larger);
     });
   };
   return parallel_reduce(

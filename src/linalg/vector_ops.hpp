@@ -2,6 +2,8 @@
 // that several can share one reduction.
 #pragma once
 
+#include <functional>
+
 #include "base/comm.hpp"
 #include "base/parallel.hpp"
 
@@ -23,6 +25,28 @@ void for_each_index(Index n, const Body& body) {
       kVectorGrain);
 }
 
+// Runs total = add(total, i) from 0, in several totals that need not wait for each other, and then
+// merges them.
+template <class Add, class Merge>
+double accumulate_in_lanes(Range range, const Add& add, const Merge& merge) {
+  constexpr int kLanes = 4;
+  double totals[4][kLanes] = {};
+  Index i = range.begin;
+  for (; range.end - i >= 4 * kLanes; i += 4 * kLanes) {
+#pragma GCC unroll 4
+    for (int v = 0; v < 4; ++v) {
+#pragma omp simd
+      for (int l = 0; l < kLanes; ++l) totals[v][l] = add(totals[v][l], i + v * kLanes + l);
+    }
+  }
+  double total = 0;
+  for (; i < range.end; ++i) total = add(total, i);
+  for (int l = 0; l < kLanes; ++l) {
+    total = merge(total, merge(merge(totals[0][l], totals[1][l]), merge(totals[2][l], totals[3][l])));
+  }
+  return total;
+}
+
 // The sum of term(i), likewise.
 template <class Term>
 double sum_over(Index n, const Term& term) {
@@ -30,10 +54,7 @@ double sum_over(Index n, const Term& term) {
       n,
       [&](Range range) {
         return vectorised([range, term] {
-          double sum = 0;
-#pragma omp simd reduction(+ : sum)
-          for (Index i = range.begin; i < range.end; ++i) sum += term(i);
-          return sum;
+          return accumulate_in_lanes(range, [&](double sum, Index i) { return sum + term(i); }, std::plus<>());
         });
       },
       kVectorGrain);

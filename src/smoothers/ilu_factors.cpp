@@ -115,6 +115,55 @@ void IluFactors<Real>::eliminate(BlockSize b, Index s, Subdomain::Row row, Index
   slot[s] = 0;
 }
 
+// Goes on while scalar rows change only their pivots, and those are sound. Returns the first step
+// that it has left. Each pivot waits for the last, so that one stays in a register.
+template <class Real>
+Index IluFactors<Real>::factorise_usual_steps(const Subdomain& rows, Range steps, Settings settings,
+                                              PivotStatistics& found) {
+  const Index* lower_start = pattern_.lower.start.data();
+  const Index* lower_column = pattern_.lower.column.data();
+  const Index* upper_start = pattern_.upper.start.data();
+  Real* lower = lower_.data();
+  Real* upper = upper_.data();
+  double smallest = found.smallest;
+  double largest = found.largest;
+  double last_inverse = 0;
+  double last_above = 0;  // the last row's first entry of U, before its division
+  Index s = steps.begin;
+  for (; s < steps.end && pivot_only_[s]; ++s) {
+    const Index first = lower_start[s];
+    const Index below_count = lower_start[s + 1] - first;
+    const Index above_count = upper_start[s + 1] - upper_start[s];
+    const Subdomain::Row row = rows[pattern_.order.row[s]];
+    prefetch_ahead(row.value, 2048);
+    const double* above = row.value + below_count + 1;
+    const double own = row.value[below_count];
+    const bool follows = s > steps.begin && below_count > 0 &&
+                         lower_column[first + below_count - 1] == s - 1;
+    double pivot = own + settings.shift * own;
+    for (Index n = 0; n < below_count - follows; ++n) {
+      pivot -= row.value[n] * upper[upper_start[lower_column[first + n]] + mirror_[first + n]];
+    }
+    if (follows) pivot -= row.value[below_count - 1] * last_above * last_inverse;
+    const double inverse = 1 / pivot;
+    const double growth = inverse * own;
+    if (!(growth < kLargestCondition<Real> && growth * kLargestCondition<Real> >= 1)) break;
+    if (std::is_same_v<Real, double> && is_negligible_pivot(&inverse, 1, row)) break;
+    for (Index n = 0; n < below_count; ++n)
+      lower[first + n] = static_cast<Real>(inverse * row.value[n]);
+    for (Index n = 0; n < above_count; ++n)
+      upper[upper_start[s] + n] = static_cast<Real>(inverse * above[n]);
+    inverse_[s] = static_cast<Real>(inverse * settings.scale);
+    smallest = std::min(smallest, std::abs(inverse));
+    largest = std::max(largest, std::abs(inverse));
+    last_inverse = inverse;
+    last_above = above_count > 0 ? above[0] : 0;
+  }
+  found.smallest = smallest;
+  found.largest = largest;
+  return s;
+}
+
 template <class Real>
 template <class BlockSize>
 PivotStatistics IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSize b, Range steps,
@@ -128,6 +177,10 @@ PivotStatistics IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSi
   Array<double> working;
   PivotStatistics found;
   for (Index s = steps.begin; s < steps.end; ++s) {
+    if (b == 1 && pivot_only_[s]) {
+      s = factorise_usual_steps(rows, {s, steps.end}, settings, found);
+      if (s == steps.end) break;
+    }
     const Index first = lower_start[s];
     const Index below_count = lower_start[s + 1] - first;
     const Index above_count = upper_start[s + 1] - upper_start[s];
@@ -197,8 +250,34 @@ PivotStatistics IluFactors<Real>::factorise(const Subdomain& rows, double scale,
                all.inexact || some.inexact, all.indefinite || some.indefinite};
       }
     }
-    if (!all.indefinite || shift > 1) return all;
+    if (all.indefinite && shift <= 1) continue;
+    if (block_size_ == 1) slice(rows);
+    return all;
   }
+}
+
+template <class Real>
+void IluFactors<Real>::slice(const Subdomain& rows) {
+  if (pattern_.order.phases.empty()) return;
+  const std::vector<Range>& ranges = pattern_.order.phases[0];
+  const auto consecutive = [&, row = pattern_.order.row.data()](Index s) {
+    bool all = row[s] + Sliced::kWidth <= rows.owned();
+    for (int lane = 1; lane < Sliced::kWidth; ++lane) all &= row[s + lane] == row[s] + lane;
+    return all;
+  };
+  sliced_.resize(ranges.size());
+  for_each_part(static_cast<int>(ranges.size()), [&](int part) {
+    const auto fill = [&](std::optional<Sliced>& slices, const Triangle& triangle,
+                          typename Sliced::Shape shape, const Array<Real>& values) {
+      if (!slices) {
+        slices.emplace(triangle.start.data(), triangle.column.data(), ranges[part], ranges[part],
+                       shape, consecutive);
+      }
+      slices->take_values(values.data(), 1);
+    };
+    fill(sliced_[part].lower, pattern_.lower, Sliced::Shape::lower, lower_);
+    fill(sliced_[part].upper, pattern_.upper, Sliced::Shape::upper, upper_);
+  });
 }
 
 template class IluFactors<float>;

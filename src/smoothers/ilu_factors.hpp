@@ -4,10 +4,12 @@
 #pragma once
 
 #include <cmath>
+#include <optional>
 
 #include "base/cost_model.hpp"
 #include "linalg/chunks.hpp"
 #include "linalg/lanes.hpp"
+#include "linalg/slices.hpp"
 #include "smoothers/ilu_pattern.hpp"
 
 namespace caprock {
@@ -29,17 +31,31 @@ class IluFactors {
   // raised until they do not (Manteuffel 1980).
   PivotStatistics factorise(const Subdomain& rows, double scale, bool symmetric);
 
-  // Solves M x = r, where load(step) points to a block of r and store(step, x) takes one of x.
+  // Solves M x = r, where load(step) points to a block of r, and store(step, x, count) takes the
+  // `count` values of one of x. Scalar steps that are consecutive owned rows may go together.
   template <class BlockSize, class Load, class Store>
   void solve(BlockSize b, const Load& load, const Store& store) const {
     const auto& phases = pattern_.order.phases;
-    for (const std::vector<Range>& phase : phases) {
-      for_each_part(static_cast<int>(phase.size()),
-                    [&](int part) { vectorised([&] { forward(b, phase[part], load); }); });
+    constexpr bool kScalar = std::is_same_v<BlockSize, Scalar>;
+    for (Size phase = 0; phase < phases.size(); ++phase) {
+      for_each_part(static_cast<int>(phases[phase].size()), [&](int part) {
+        vectorised([&] {
+          if constexpr (kScalar) {
+            if (phase == 0) return forward(*sliced_[part].lower, load);
+          }
+          forward(b, phases[phase][part], load);
+        });
+      });
     }
-    for (auto phase = phases.rbegin(); phase != phases.rend(); ++phase) {
-      for_each_part(static_cast<int>(phase->size()),
-                    [&](int part) { vectorised([&] { backward(b, (*phase)[part], store); }); });
+    for (Size phase = phases.size(); phase-- > 0;) {
+      for_each_part(static_cast<int>(phases[phase].size()), [&](int part) {
+        vectorised([&] {
+          if constexpr (kScalar) {
+            if (phase == 0) return backward(*sliced_[part].upper, store);
+          }
+          backward(b, phases[phase][part], store);
+        });
+      });
     }
   }
 
@@ -56,6 +72,8 @@ class IluFactors {
   template <class BlockSize>
   PivotStatistics factorise_steps(const Subdomain& rows, BlockSize b, Range steps,
                                   Settings settings, Index* slot);
+  Index factorise_usual_steps(const Subdomain& rows, Range steps, Settings settings,
+                              PivotStatistics& found);
   template <class BlockSize>
   void eliminate(BlockSize b, Index s, Subdomain::Row row, Index* slot, double* working,
                  double* own);
@@ -145,7 +163,7 @@ class IluFactors {
         sum.subtract(value + k * b * b, y + column[k] * stride(b));
       }
       sum.store(y + s * stride(b));
-      store(s, y + s * stride(b));
+      store(s, y + s * stride(b), b);
     }
   }
 
@@ -201,8 +219,46 @@ class IluFactors {
         for (; k > end; --k) sum -= value[k - 1] * y[column[k - 1]];
       }
       y[s] = last = sum;
-      store(s, &sum);
+      store(s, &sum, Scalar());
       k = end;
+    }
+  }
+
+  using Sliced = Slices<Real>;
+  void slice(const Subdomain& rows);
+
+  template <class Load>
+  void forward(const Sliced& lower, Load load) const {
+    const auto scaled_rhs = [&, inverse = inverse_.data()](Index s, typename Sliced::Vector& sum) {
+      Lanes<std::decay_t<decltype(*load(s))>, Sliced::kWidth> given;
+      load_lanes(load(s), given);
+      load_lanes(inverse + s, sum);
+      sum *= __builtin_convertvector(given, typename Sliced::Vector);
+    };
+    for (const auto& run : lower.runs()) {
+      if (run.diagonals == 0 || !lower.can_scan()) {
+        forward(Scalar(), run.rows, load);
+      } else {
+        lower.template solve<Sliced::Shape::lower>(run, work_.data(), scaled_rhs,
+                                                   [](Index /*s*/, const auto& /*y*/) {});
+      }
+    }
+  }
+
+  template <class Store>
+  void backward(const Sliced& upper, Store store) const {
+    Real* y = work_.data();
+    const auto give = [&](Index s, const auto& /*x*/) {
+      store(s, y + s, std::integral_constant<int, Sliced::kWidth>());
+    };
+    for (Size n = upper.runs().size(); n-- > 0;) {
+      const auto& run = upper.runs()[n];
+      if (run.diagonals == 0 || !upper.can_scan()) {
+        backward(Scalar(), run.rows, store);
+      } else {
+        upper.template solve<Sliced::Shape::upper>(
+            run, y, [y](Index s, auto& sum) { load_lanes(y + s, sum); }, give);
+      }
     }
   }
 
@@ -218,6 +274,11 @@ class IluFactors {
   int block_size_;
   Array<Real> lower_, inverse_, upper_;
   mutable Array<Real> work_;
+  // Scalar factors again, for each thread's steps of the first phase, which are nearly all.
+  struct Triangles {
+    std::optional<Sliced> lower, upper;
+  };
+  std::vector<Triangles> sliced_;
   // Most rows of a grid have the same entries in A as in the factors, in the same order, and
   // elimination changes only their pivot. The first factorisation finds them, and later ones need
   // no search.

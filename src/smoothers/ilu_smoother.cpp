@@ -30,13 +30,13 @@ class IluSmoother final : public Smoother<Real> {
   }
 
   void presmooth(const Real* b, Real* x, Real* r) const override {
-    solve(b, x, false);
+    solve<false>(b, x);
     residual(b, x, r);
   }
 
   void postsmooth(const Real* b, Real* x, Real* scratch) const override {
     residual(b, x, scratch);
-    solve(scratch, x, true);
+    solve<true>(scratch, x);
   }
 
   void residual(const Real* b, const Real* x, Real* r) const override { scaled_.residual(b, x, r); }
@@ -47,11 +47,16 @@ class IluSmoother final : public Smoother<Real> {
   }
 
  private:
-  void solve(const Real* r, Real* x, bool add) const {
+  template <bool kAdd>
+  void solve(const Real* r, Real* x) const {
     const Index* row = pattern_.order.row.data();
     factors_.solve(
         std::integral_constant<int, 1>(), [=](Size s) { return r + row[s]; },
-        [=](Size s, const Real* e) { x[row[s]] = add ? x[row[s]] + *e : *e; });
+        [=](Size s, const Real* e, auto count) {
+          Real* to = x + row[s];
+#pragma omp simd
+          for (int c = 0; c < int{count}; ++c) to[c] = (kAdd ? to[c] : 0) + e[c];
+        });
   }
 
   const Matrix& a_;

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "base/cost_model.hpp"
+#include "linalg/vector_ops.hpp"
 #include "smoothers/scaled_matrix.hpp"
 
 namespace caprock {

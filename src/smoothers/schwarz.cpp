@@ -144,10 +144,10 @@ class Schwarz final : public Preconditioner {
             const Size i = place[s];
             return i < owned ? r + i * b : fetched + (i - owned) * b;
           },
-          [=](Size s, const Real* x) {
+          [=](Size s, const Real* x, auto count) {
             const Size i = place[s];
             double* to = i < owned ? z + i * b : fetched + (i - owned) * b;
-            for (int c = 0; c < b; ++c) to[c] = unscale * x[c];
+            for (int c = 0; c < count; ++c) to[c] = unscale * x[c];
           });
     });
   }

@@ -25,28 +25,17 @@ constexpr Size kEnds = 2 * kLanes;  // a batch's part of a message
 
 Index batches_of(Index lines) { return (lines + kLanes - 1) / kLanes; }
 
-// Lanes 0 to 3 are a's, and 4 to 7 b's.
-template <int... kLane>
-void pick(const Quad<double>& a, const Quad<double>& b, Quad<double>& picked) {
-#ifdef __clang__
-  picked = __builtin_shufflevector(a, b, kLane...);
-#else
-  using Mask [[gnu::vector_size(8 * kLanes)]] = std::int64_t;
-  picked = __builtin_shuffle(a, b, Mask{kLane...});
-#endif
-}
-
 void transpose_lanes(Quad<double> (&v)[kLanes]) {
   Quad<double> even[2], odd[2];
 #pragma GCC unroll 2
   for (int pair = 0; pair < 2; ++pair) {
-    pick<0, 4, 2, 6>(v[2 * pair], v[2 * pair + 1], even[pair]);
-    pick<1, 5, 3, 7>(v[2 * pair], v[2 * pair + 1], odd[pair]);
+    pick_lanes<0, 4, 2, 6>(v[2 * pair], v[2 * pair + 1], even[pair]);
+    pick_lanes<1, 5, 3, 7>(v[2 * pair], v[2 * pair + 1], odd[pair]);
   }
-  pick<0, 1, 4, 5>(even[0], even[1], v[0]);
-  pick<0, 1, 4, 5>(odd[0], odd[1], v[1]);
-  pick<2, 3, 6, 7>(even[0], even[1], v[2]);
-  pick<2, 3, 6, 7>(odd[0], odd[1], v[3]);
+  pick_lanes<0, 1, 4, 5>(even[0], even[1], v[0]);
+  pick_lanes<0, 1, 4, 5>(odd[0], odd[1], v[1]);
+  pick_lanes<2, 3, 6, 7>(even[0], even[1], v[2]);
+  pick_lanes<2, 3, 6, 7>(odd[0], odd[1], v[3]);
 }
 
 void gather(const double* values, const Index* slot, Index i, Quad<double>& v) {
