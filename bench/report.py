@@ -24,7 +24,9 @@ GROUPS = {
 def missing_data(name: str) -> str:
     """What a row or a study lacks, or nothing."""
     cases = [ROWS[name].case] if name in ROWS else STUDIES[name].cases
-    absent = {str(path) for case in cases for path in CASES[case].inputs if not path.exists()}
+    files = [path for case in cases for path in CASES[case].inputs]
+    files += STUDIES[name].files if name in STUDIES else ()
+    absent = {str(path) for path in files if not path.exists()}
     return f"{name} needs {', '.join(sorted(absent))}: see bench/prepare --help" if absent else ""
 
 

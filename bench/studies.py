@@ -7,11 +7,13 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
 
 from cases import CASES
 from chart import two_digits
 from data import DATA
+from flow import FLOW_FILES, flow
 from implicit import JACOBIANS, cpr_variants, reuse_policies
 from paths import BUILD, HERE, built
 from petsc import petsc
@@ -168,6 +170,7 @@ def mimetic(_: int) -> None:
 class Study(NamedTuple):
     run: Callable[[int], None]  # given the number of repeats
     cases: tuple[str, ...] = ()  # whose data it reads
+    files: tuple[Path, ...] = ()  # that it reads besides
 
 
 STUDIES = {
@@ -183,4 +186,5 @@ STUDIES = {
     "multiscale": Study(multiscale, ("spe10",)),
     "structured": Study(structured),
     "mimetic": Study(mimetic, ("spe10",)),
+    "flow": Study(flow, files=FLOW_FILES),
 }

@@ -162,7 +162,9 @@ class Solver(System):
             self._view(y)[:] = reals("y", function(self._view(x).copy()), self.unknowns)
             return 0
 
-        self._set_callback("set_operator", OPERATOR, None if function is None else relay, on_error=1)
+        self._set_callback(
+            "set_operator", OPERATOR, None if function is None else relay, on_error=1
+        )
 
     def set_monitor(self, function: Callable[..., Verdict | None] | None) -> None:
         """function(iteration, residual, x, r). x and r are empty unless monitor_vectors=yes."""

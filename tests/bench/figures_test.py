@@ -29,6 +29,7 @@ class Figures(unittest.TestCase):
             "cpr-variants",
             "weak-scaling",
             "petsc",
+            "flow",
         ):
             self.assertIn(study, STUDIES)
             self.assertIsNotNone(figures.page_of(study))
