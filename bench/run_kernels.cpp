@@ -62,13 +62,17 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): a failu
   const Array<double> x(a.unknowns(), 1);
   Array<double> y(a.unknowns());
   const double vectors = 16.0 * a.unknowns();
-  const double product = 8.0 * a.value_count() + 4.0 * (a.entries() + a.rows()) + vectors;
+  double indices = 4.0 * (a.entries() + a.rows());
+  for (const Range run : a.pattern()->repeating_rows) {  // whose indices no kernel reads
+    indices -= 4.0 * (a.start()[run.end] - a.start()[run.begin] + run.size());
+  }
+  const double product = 8.0 * a.value_count() + indices + vectors;
   std::printf("{\"triad\": %.2f, \"product\": %.2f", triad(),
               gigabytes_per_second(product, [&] { a.apply(x.data(), y.data()); }));
   if (b == 1) std::printf(", \"gauss_seidel\": %.2f", gauss_seidel(a));
   const Topology none;
   const auto ilu = builtin_factory().make("ilu", {a, none, Options(), builtin_factory()});
-  const double factors = 4.0 * a.value_count() + 4.0 * (a.entries() + a.rows());
+  const double factors = 4.0 * a.value_count() + indices;
   std::printf(
       ", \"triangular_solves\": %.2f}\n",
       gigabytes_per_second(factors + 1.5 * vectors, [&] { ilu->apply(x.data(), y.data()); }));

@@ -15,6 +15,13 @@
 namespace caprock {
 namespace {
 
+// Whether most rows repeat the last one's pattern, as on a grid. Collective.
+bool is_stencil(const Matrix& a) {
+  Gid repeating = 0;
+  for (const Range run : a.pattern()->repeating_rows) repeating += run.size();
+  return 3 * a.comm().sum(repeating) > 2 * a.row_layout().global_size();
+}
+
 class Classical final : public Coarsening {
  public:
   Classical(const Problem& problem, const Array<short>* functions)
@@ -70,6 +77,11 @@ class Classical final : public Coarsening {
 
   Smoothing smoothing(const LevelMatrix& matrix) const override {
     Smoothing chosen = Coarsening::smoothing(matrix);
+    // Without symmetry, Gauss-Seidel has to store both triangles too. Then ILU on a stencil costs
+    // no more, and makes up better for coarse levels that are stale.
+    if (matrix.level == 0 && !matrix.symmetric && !functions_ && is_stencil(*matrix.a)) {
+      chosen = smoother_options().named_or(Smoothing::Type::ilu);
+    }
     // A small coupling to another function is in other units, and cannot be lumped.
     if (functions_) chosen.negligible = 0;
     return chosen;

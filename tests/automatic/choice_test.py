@@ -151,7 +151,7 @@ class Kinds(unittest.TestCase):
 
     def test_a_few_unsaturated_cells_are_found_once_multigrid_is_slow(self):
         # A perched lens: the slope of its conductance sends water on, as advection would.
-        grid = kinds.Grid(4 * SIZE, shape=(0, 1, 1), size=(1.0, 1000.0, 1000.0))
+        grid = kinds.Grid(12 * SIZE, shape=(0, 1, 1), size=(1.0, 1000.0, 1000.0))
         k = np.exp(grid.noise())
         lens = (abs(grid.place[grid.low, 1:] - 0.5).max(axis=1) < 0.06) & (grid.axis == 2)
         matrix = grid.diffusion(grid.faces(k)) + grid.side(2, k) + grid.upwind(30.0 * lens)

@@ -5,7 +5,7 @@
 {"Multilevel", "cycle", choice, setup, "v w full", "v", "V-cycle, W-cycle or full multigrid."},
 {"Multilevel", "smoother", choice, setup, "auto gauss_seidel ilu chebyshev l1_jacobi", "auto",
  "What smooths each level. `auto` is Gauss-Seidel, adapted to the matrix; but `ilu` where "
- "`amg_coarsening=auto` is `symmetric_part`, and on the finest level of `msrsb` and `msfv`."},
+ "`amg_coarsening=auto` is `symmetric_part`, on the finest level of `msrsb` and `msfv`, and on that of `amg` for a stencil that is not symmetric."},
 {"Multilevel", "smoother_sweeps", integer, setup, "0 to 100", "0",
  "Sweeps before each coarse level, and as many after it; for `chebyshev`, the degree. 0 is 2 for "
  "`chebyshev` and `l1_jacobi`, and else 1."},
