@@ -60,11 +60,11 @@ class Classical final : public Coarsening {
       }
       functions_ = Functions{p.column_layout(), std::move(kept)};
     }
-    return Transfer{std::move(p), {}};
+    return Transfer{std::move(p), {}, thins()};
   }
 
   std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p) const override {
-    if (truncation_.most_entries > kLongestThinnedRow) return {};
+    if (!thins()) return {};
     return thinned_product(a, p, weak_);
   }
 
@@ -103,6 +103,8 @@ class Classical final : public Coarsening {
     Layout layout;
     Array<short> of_row;
   };
+
+  bool thins() const { return truncation_.most_entries <= kLongestThinnedRow; }
 
   // A small level may have moved onto fewer ranks.
   const Array<short>& functions_on(const Layout& layout) {

@@ -8,6 +8,7 @@
 
 #include <cmath>
 
+#include "linalg/chunks.hpp"
 #include "linalg/row_samples.hpp"
 
 namespace caprock {
@@ -15,55 +16,61 @@ namespace {
 
 constexpr double kSizeable = 0.1;  // for a positive coupling, beside the strongest or the diagonal
 
-}  // namespace
-
-Csr strong_couplings(const Matrix& a, double threshold, bool flat_elements) {
+void write_strong_rows(const Matrix& a, double threshold, bool flat_elements, Range range, RowWriter& out) {
   const Index* start = a.start();
   const Index* column = a.column();
   const double* value = a.value();
-  return build_rows(a.rows(), a.entries(), [=](Range range, RowWriter& out) {
-    out.ensure(start[range.end] - start[range.begin]);
-    Index* to_column = out.column();
-    double* to_value = out.value();
-    for (Index i = range.begin; i < range.end; ++i) {
-      const Index begin = start[i];
-      const Index end = start[i + 1];
-      Index own = begin;
-      while (own < end && column[own] != i) ++own;
-      const double diagonal = own < end ? value[own] : 0;
-      const double flip = diagonal < 0 ? 1 : -1;  // makes a coupling of the right sign positive
-      double strongest = 0;
-      double sum = 0;
-      for (Index k = begin; k < end; ++k) {
-        strongest = std::max(flip * value[k], strongest);
-        sum += value[k];
-      }
-      constexpr double kDominated = 0.1;
-      if (diagonal != 0 && strongest > 0 && -flip * sum < (1 - kDominated) * std::abs(diagonal)) {
-        double limit = std::max(threshold, 1e-30) * strongest;
-        if (flat_elements) {
-          double opposed = 0;
-          for (Index k = begin; k < end; ++k)
-            opposed = std::max(k == own ? 0 : -flip * value[k], opposed);
-          constexpr double kNearStrongest = 0.7;
-          if (opposed > kSizeable * strongest) limit = kNearStrongest * strongest;
-        }
-        const Index first = out.size;
-        Index size = first;
-        for (Index k = begin; k < end; ++k) {
-          to_column[size] = column[k];
-          to_value[size] = flip * value[k];
-          size += flip * value[k] >= limit;
-        }
-        double strong = 0;
-        for (Index k = first; k < size; ++k) strong += to_value[k];
-        // Weights that sum to much more than one would amplify the coarse correction.
-        const double inverse = 1 / (strong + std::max(-flip * sum, -0.1 * strong));
-        for (Index k = first; k < size; ++k) to_value[k] *= inverse;
-        out.size = size;
-      }
-      out.end_row(i);
+  out.ensure(start[range.end] - start[range.begin]);
+  Index* to_column = out.column();
+  double* to_value = out.value();
+  for (Index i = range.begin; i < range.end; ++i) {
+    const Size begin = start[i];
+    const Size end = start[i + 1];
+    prefetch_ahead(value + begin);
+    Size own = begin;
+    while (own < end && column[own] != i) ++own;
+    const double diagonal = own < end ? value[own] : 0;
+    const double flip = diagonal < 0 ? 1 : -1;  // makes a coupling of the right sign positive
+    double strongest = 0;
+    double sum = 0;
+    for (Size k = begin; k < end; ++k) {
+      const double coupling = flip * value[k];
+      strongest = strongest > coupling ? strongest : coupling;
+      sum -= coupling;
     }
+    constexpr double kDominated = 0.1;
+    if (diagonal != 0 && strongest > 0 && sum < (1 - kDominated) * std::abs(diagonal)) {
+      double limit = threshold * strongest;
+      if (flat_elements) {
+        double opposed = 0;
+        for (Size k = begin; k < end; ++k) opposed = std::max(k == own ? 0 : -flip * value[k], opposed);
+        constexpr double kNearStrongest = 0.7;
+        if (opposed > kSizeable * strongest) limit = kNearStrongest * strongest;
+      }
+      const Size first = out.size;
+      Size size = first;
+      for (Size k = begin; k < end; ++k) {
+        const double coupling = flip * value[k];
+        to_column[size] = column[k];
+        to_value[size] = coupling;
+        size += coupling >= limit;
+      }
+      double strong = 0;
+      for (Size k = first; k < size; ++k) strong += to_value[k];
+      // Weights that sum to much more than one would amplify the coarse correction.
+      const double inverse = 1 / (strong + std::max(sum, -0.1 * strong));
+      for (Size k = first; k < size; ++k) to_value[k] *= inverse;
+      out.size = static_cast<Index>(size);
+    }
+    out.end_row(i);
+  }
+}
+
+}  // namespace
+
+Csr strong_couplings(const Matrix& a, double threshold, bool flat_elements) {
+  return build_rows(a.rows(), a.entries(), [&](Range range, RowWriter& out) {
+    vectorised([&] { write_strong_rows(a, std::max(threshold, 1e-30), flat_elements, range, out); });
   });
 }
 

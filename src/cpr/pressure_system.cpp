@@ -11,10 +11,10 @@ namespace caprock {
 namespace {
 
 // Writes R A P, and A P unless `columns` is null. Returns whether the rows of A P fit a float.
-template <class BlockSize, class Real>
+// times_p(row of a block, its column) is an entry of A P.
+template <class BlockSize, class Real, class TimesP>
 bool multiply_out(const Matrix& a, BlockSize b, Range range, const double* restriction,
-                  const double* prolongation, double* __restrict pressure,
-                  Real* __restrict columns) {
+                  TimesP times_p, double* __restrict pressure, Real* __restrict columns) {
   const Index* start = a.start();
   const Index* column = a.column();
   const double* value = a.value();
@@ -24,12 +24,11 @@ bool multiply_out(const Matrix& a, BlockSize b, Range range, const double* restr
     for (int r = 0; r < b; ++r) size[r] = 0;
     for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
       const double* block = value + k * b * b;
-      const double* p = prolongation + Size(column[k]) * b;
+      const Size j = column[k];
       prefetch_ahead(block);
       double sum = 0;
       for (int r = 0; r < b; ++r) {
-        double entry = block[r * b] * p[0];
-        for (int c = 1; c < b; ++c) entry += block[r * b + c] * p[c];
+        const double entry = times_p(block + r * b, j);
         sum += restriction[i * b + r] * entry;
         size[r] += std::abs(entry);
         if (columns != nullptr) columns[k * b + r] = static_cast<Real>(entry);
@@ -97,6 +96,13 @@ PressureSystem::PressureSystem(const Problem& problem, const Matrix& jacobian, S
   for (Index i = 0; i < a_.rows(); ++i) {
     selection[Size(i) * a_.block_size() + unknown_.places[i]] = is_absent(i) ? 0 : 1;
   }
+  const int place = a_.rows() > 0 ? unknown_.places[0] : 0;
+  if (!problem.transposed) fetch_prolongation();
+  bool common = !problem.transposed;
+  for (Index j = 0; common && j < a_.local_columns(); ++j) {
+    common = prolongation_[Size(j) * a_.block_size() + place] == 1;
+  }
+  common_place_ = common ? place : -1;
   take_values(jacobian);
 }
 
@@ -134,17 +140,32 @@ bool PressureSystem::form_products(Array<Real>& columns) {
       a_.rows(),
       [&](Range range) {
         return with_block_size(block_size, [&](auto b) {
-          return vectorised([&] {
-            return multiply_out(a_, b, range, restriction_.data(), prolongation_.data(),
-                                pressure_.value(), with_residuals_ ? columns.data() : nullptr);
+          const auto multiply = [&](auto times_p) {
+            return vectorised([&] {
+              return multiply_out(a_, b, range, restriction_.data(), times_p, pressure_.value(),
+                                  with_residuals_ ? columns.data() : nullptr);
+            });
+          };
+          if (common_place_ >= 0) {
+            return multiply(
+                [place = common_place_](const double* row, Size) { return row[place]; });
+          }
+          return multiply([b, p = prolongation_.data()](const double* row, Size j) {
+            double entry = row[0] * p[j * b];
+            for (int c = 1; c < b; ++c) entry += row[c] * p[j * b + c];
+            return entry;
           });
         });
       },
       [](bool x, bool y) { return x && y; });
 }
 
-void PressureSystem::form_products() {
+void PressureSystem::fetch_prolongation() {
   a_.halo().fetch(prolongation_.data(), prolongation_.data() + a_.unknowns(), a_.block_size());
+}
+
+void PressureSystem::form_products() {
+  if (problem_.transposed) fetch_prolongation();  // which then holds the weights
   single_ = with_residuals_ && !problem_.options.is("precision", "double") &&
             a_.comm().all(form_products(single_columns_));
   if (single_) {

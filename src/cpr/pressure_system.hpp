@@ -29,6 +29,7 @@ class PressureSystem {
   Work work() const;
 
  private:
+  void fetch_prolongation();
   void form_products();
   template <class Real>
   bool form_products(Array<Real>& columns);
@@ -39,6 +40,7 @@ class PressureSystem {
   bool with_residuals_;
   StageUnknown unknown_;
   Array<double> restriction_, prolongation_;  // a block of each for each local column
+  int common_place_ = -1;  // where P selects the same unknown of every local column
   Matrix pressure_;
   // A P on A's pattern, in one of two precisions: a block has only one column of it.
   bool single_ = false;

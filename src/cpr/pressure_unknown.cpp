@@ -7,6 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "linalg/chunks.hpp"
+
 namespace caprock {
 namespace {
 
@@ -69,6 +71,7 @@ Array<std::uint8_t> pressure_places(const Matrix& a, const Kinds& kinds, int pre
     for (Size k = a.start()[i], end = a.start()[i + 1]; k < end; ++k) {
       const Index j = a.column()[k];
       if (settled[j] != 0 || j == i) continue;
+      prefetch_later_block(a.start(), i, a.rows(), a.value() + k * b * b, Size(b) * b);
       Index* count = &uses[Size(j) * b];
       for (int r = 0; r < b; ++r) {
         for (int c = 0; c < b; ++c) count[c] += a.value()[(k * b + r) * b + c] != 0;

@@ -9,32 +9,37 @@
 namespace caprock {
 
 Array<double> symmetrising_factors(const Matrix& a) {
-  const Index* start = a.start();
-  const Index* column = a.column();
-  const double* value = a.value();
   Array<double> factors(a.rows());  // at first, the sums of the rows
   Array<double> column_sums(a.local_columns(), 0);
   const int parts = part_count(a.rows());
   std::vector<Array<Index>> leaving(parts);  // entries in other parts' columns
-  for_each_part(parts, [&, sums = column_sums.data()](int part) {
+  for_each_part(parts, [&](int part) {
     const Range range = part_range(a.rows(), parts, part);
+    const Index* start = a.start();
+    const Index* column = a.column();
+    const double* value = a.value();
+    double* sums = column_sums.data();
     for (Index i = range.begin; i < range.end; ++i) {
+      const double others = sums[i];
       double sum = 0;
-      for (Index k = start[i], end = start[i + 1]; k < end; ++k) {
+      bool leaves = false;
+      for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
         const Index j = column[k];
-        const double size = std::abs(value[k]) * static_cast<double>(j != i);
-        sum += size;
-        if (range.contains(j)) {
-          sums[j] += size;
-        } else {
-          leaving[part].push_back(k);
-        }
+        const bool inside =
+            static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(range.size());
+        leaves |= !inside;
+        sums[inside ? j : i] += std::abs(value[k]);
+        sum += j != i ? std::abs(value[k]) : 0;
       }
+      sums[i] = others;  // without the diagonal and those that leave
       factors[i] = sum;
+      for (Index k = start[i]; leaves && k < start[i + 1]; ++k) {
+        if (!range.contains(column[k])) leaving[part].push_back(k);
+      }
     }
   });
   for (const Array<Index>& entries : leaving) {
-    for (const Index k : entries) column_sums[column[k]] += std::abs(value[k]);
+    for (const Index k : entries) column_sums[a.column()[k]] += std::abs(a.value()[k]);
   }
   a.halo().add_back(column_sums.data() + a.rows(), column_sums.data());
   parallel_for(a.rows(), [&](Range range) {

@@ -112,13 +112,15 @@ void normalise_cells(const Matrix& a, double* weights) {
   constexpr double kAlone = 1e-6;  // a constraint's share, for a cell that has nothing else
   for (int e = 0; has_constraints && e < b; ++e) measure[e] *= flows[e] > 0 ? 1 : kAlone;
   parallel_for(a.rows(), [&](Range range) {
-    for (Size i = range.begin; i < Size(range.end); ++i) {
-      double* w = weights + i * b;
-      double length = 0;
-      for (int e = 0; e < b; ++e) length += std::abs(w[e]) * measure[e];
-      const double factor = length > 0 ? 1 / length : 0;
-      for (int e = 0; e < b; ++e) w[e] *= factor;
-    }
+    with_block_size(b, [&](auto size) {
+      for (Size i = range.begin; i < Size(range.end); ++i) {
+        double* w = weights + i * size;
+        double length = 0;
+        for (int e = 0; e < size; ++e) length += std::abs(w[e]) * measure[e];
+        const double factor = length > 0 ? 1 / length : 0;
+        for (int e = 0; e < size; ++e) w[e] *= factor;
+      }
+    });
   });
   if (has_constraints) normalise_by_largest(a, weights);
 }
@@ -239,7 +241,7 @@ void compute_weights(const Problem& problem, const Matrix& a, const StageUnknown
       name == "true_impes" ? problem.topology.find_reals("accumulation") : nullptr;
   parallel_for(a.rows(), [&](Range range) {
     with_block_size(b, [&](auto size) {
-      decoupling_weights(a, size, range, places.data(), accumulation, weights);
+      vectorised([&] { decoupling_weights(a, size, range, places.data(), accumulation, weights); });
     });
   });
   if (name == "abf") return normalise_by_largest(a, weights);

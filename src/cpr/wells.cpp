@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "linalg/chunks.hpp"
+
 namespace caprock {
 namespace {
 
@@ -25,8 +27,9 @@ WellRows::WellRows(const Matrix& a, const Kinds& kinds, const Array<std::uint8_t
   const int b = a.block_size();
   parallel_for(a.rows(), [&](Range range) {
     for (Index i = range.begin; i < range.end; ++i) {
-      is_well_[i] = kinds.of(i, 0, b) < 0 ||
-                    has_padding(a.value() + Size(a.find(i, i)) * b * b, b, places[i]);
+      const double* diagonal = a.value() + Size(a.find(i, i)) * b * b;
+      prefetch_later_block(a.start(), i, a.rows(), diagonal, Size(b) * b);
+      is_well_[i] = kinds.of(i, 0, b) < 0 || has_padding(diagonal, b, places[i]);
     }
   });
   any_ = a.comm().any(std::count(is_well_.begin(), is_well_.begin() + a.rows(), true) > 0);

@@ -14,6 +14,13 @@ inline Size load_now(const Index& index) {
   return loaded;
 }
 
+// bits = 2 bits + set, in two instructions.
+inline void append_bit(std::uint64_t& bits, bool set) {
+  bits *= 2;
+  asm("" : "+r"(bits));  // keeps the next line an addition with carry
+  bits += set;
+}
+
 // Three is half of a seven-point stencil, and pads other rows by one entry on average.
 template <class Real, int kWidth = 3>
 struct Chunk {
@@ -71,6 +78,17 @@ constexpr std::ptrdiff_t kPrefetchBytes = 1536;
 template <class T>
 void prefetch_ahead(const T* at, std::ptrdiff_t bytes = kPrefetchBytes) {
   __builtin_prefetch(reinterpret_cast<const char*>(at) + bytes);
+}
+
+// For a loop that reads a block or two of each row, in strides that the hardware's prefetcher does
+// not follow: fetches the block that lies as far into a later row as `block` does into row i.
+inline void prefetch_later_block(const Index* start, Index i, Index rows, const double* block,
+                                 Size area) {
+  constexpr Index kRowsAhead = 16;
+  const std::ptrdiff_t entries = start[i + std::min(kRowsAhead, rows - i)] - start[i];
+  const auto bytes = static_cast<std::ptrdiff_t>(area * sizeof *block);
+  prefetch_ahead(block, entries * bytes);
+  prefetch_ahead(block + area - 1, entries * bytes);
 }
 
 }  // namespace caprock

@@ -75,9 +75,7 @@ class TermSums {
         for (Size n = 0; n < kBatch; ++n) j[n] = load_now(column[k - 1 - n]);
 #pragma GCC unroll 4
         for (Size n = 0; n < kBatch; ++n) {
-          first *= 2;
-          asm("" : "+r"(first));  // keeps the next line an addition with carry
-          first += bits_of(sums[j[n]]) == 0;
+          append_bit(first, bits_of(sums[j[n]]) == 0);
           asm volatile("" ::: "memory");  // a second load is cheaper than a move between registers
           sums[j[n]] += value[k - 1 - n];
         }

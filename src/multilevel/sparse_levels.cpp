@@ -14,6 +14,8 @@ struct SparseLevel final : Level<Real> {
   double entry_count = 0;
   Work own_work;
   Transfer transfer;
+  bool only_packed = false;  // its prolongation is dropped between setups
+  double transfer_entries = 0, terms = 0;
   Layout coarse_layout;  // the transfer's own, or one on fewer ranks
   std::shared_ptr<const Pattern> coarse_pattern;
   std::array<std::shared_ptr<const Pattern>, 3> factor_patterns;  // from which that one came
@@ -83,6 +85,8 @@ class SparseLevels final : public Levels<Real> {
     for (SparseLevel<Real>& level : levels_) {
       if (std::optional<Transfer> fresh = coarsening_->refresh(*matrix.a, matrix.level)) {
         adopt(level, std::move(*fresh));
+      } else if (level.only_packed) {
+        level.transfer.prolongation = level.prolongation->matrix();
       }
       matrix = next_matrix(matrix);
     }
@@ -109,8 +113,9 @@ class SparseLevels final : public Levels<Real> {
     return enough ? layout : layout.merged(2 * least_rows);
   }
 
-  static void adopt(SparseLevel<Real>& level, Transfer transfer) {
+  void adopt(SparseLevel<Real>& level, Transfer transfer) const {
     level.transfer = std::move(transfer);
+    level.only_packed = level.transfer.in_floats && !settings_.keep_first_transfer && level.transfer.prolongation.column_layout() == level.coarse_layout;
     level.prolongation.reset();
     level.restriction.reset();
   }
@@ -156,6 +161,14 @@ class SparseLevels final : public Levels<Real> {
     if (matrix.level == 0 && settings_.keep_first_transfer) first_coarse_ = coarse;
     level.row_count = matrix.a->rows();
     level.entry_count = matrix.a->entries();
+    const Matrix& p = level.transfer.prolongation;
+    const std::optional<Matrix>& r = level.transfer.restriction;
+    level.transfer_entries = 1.0 * p.entries() + (r ? *r : p).entries();
+    level.terms = level.entry_count * p.entries() / std::max(p.rows(), 1);
+    if (level.only_packed) {
+      if (!level.prolongation) pack_transfers(level);
+      level.transfer.prolongation = {};
+    }
     if (matrix.level > 0) make_smoother(matrix);
     return {coarse, matrix.level + 1, matrix.scale,
             matrix.symmetric && !level.transfer.restriction};
@@ -180,17 +193,14 @@ class SparseLevels final : public Levels<Real> {
     make_finest_smoother();
     for (int l = 0; l < count(); ++l) {
       SparseLevel<Real>& level = levels_[l];
-      const Matrix& p = level.transfer.prolongation;
-      const std::optional<Matrix>& r = level.transfer.restriction;
       if (!level.prolongation) pack_transfers(level);
       const Work smoothing = level.smoother->work();
       const Work coarsening = coarsening_->work(l);
-      const double terms = level.entry_count * p.entries() / std::max(p.rows(), 1);
       level.own_work = {
-          coarsening.setup + smoothing.setup + cost::kGalerkinSetupPerTerm * terms,
-          coarsening.refresh_all + smoothing.setup + cost::kGalerkinRefreshPerTerm * terms,
+          coarsening.setup + smoothing.setup + cost::kGalerkinSetupPerTerm * level.terms,
+          coarsening.refresh_all + smoothing.setup + cost::kGalerkinRefreshPerTerm * level.terms,
           smoothing.setup,
-          smoothing.apply + cost::kCsrEntry * (p.entries() + (r ? *r : p).entries())};
+          smoothing.apply + cost::kCsrEntry * level.transfer_entries};
     }
   }
 

@@ -11,6 +11,7 @@ namespace caprock {
 struct Transfer {
   Matrix prolongation;
   std::optional<Matrix> restriction;  // the prolongation's transpose if absent
+  bool in_floats = false;  // its values are floats, so the cycle's copy is all that need be kept
 };
 
 // A level's matrix, as a smoother gets it. Keep the pointer only if needed: otherwise a coarse

@@ -31,7 +31,9 @@ void scatter(const Chunks& chunks, const Real* y, Real* x) {
 
 template <class Real>
 TransferOperator<Real>::TransferOperator(const Matrix& m, bool also_transposed)
-    : halo_(m.halo().copy()),
+    : row_layout_(m.row_layout()),
+ column_layout_(m.column_layout()),
+ halo_(m.halo().copy()),
       columns_(m.owned_columns()),
       parts_(part_count(m.rows())),
       ghost_values_(halo_.size()) {
@@ -119,6 +121,42 @@ void TransferOperator<Real>::apply_transposed(const Real* y, Real* x) const {
   ghost_values_.fill(0);
   for (const Part& part : parts_) scatter(part.ghosts, y, ghost_values_.data());
   halo_.add_back(ghost_values_.data(), x);
+}
+
+template <class Real>
+Matrix TransferOperator<Real>::matrix() const {
+  // visit(row, column, value) for each entry. The parts have different rows.
+  const auto for_each_entry = [&](const auto& visit) {
+    for_each_part(static_cast<int>(parts_.size()), [&](int p) {
+      for (const Chunk<Real>& c : parts_[p].triples) {
+        for (int k = 0; k < 3; ++k) {
+          if (c.value[k] != 0) visit(c.row, c.column[k], -c.value[k]);
+        }
+      }
+      for (const Chunk<Real, 1>& c : parts_[p].singles) visit(c.row, c.column[0], -c.value[0]);
+      for (const Chunk<Real, 1>& c : parts_[p].ghosts) visit(c.row, columns_ + c.column[0], -c.value[0]);
+    });
+  };
+  Csr rows{Array<Index>(Size(row_layout_.size()) + 1, 0), {}, {}};
+  Index* end = rows.start.data() + 1;
+  for_each_entry([=](Index i, Index /*j*/, double /*value*/) { ++end[i]; });
+  Index total = 0;
+  for (Index i = 0; i < rows.rows(); ++i) total += std::exchange(end[i], total);
+  rows.column.resize(total);
+  rows.value.resize(total);
+  for_each_entry([end, column = rows.column.data(), values = rows.value.data()](Index i, Index j, double value) {
+    column[end[i]] = j;
+    values[end[i]++] = value;
+  });
+  for (const Part& part : parts_) {
+    for (const Chunk<Real, 1>& ghost : part.ghosts) {
+      double* first = &rows.value[rows.start[ghost.row]];
+      const auto largest = std::max_element(first, rows.value.data() + end[ghost.row]) - first;
+      std::swap(first[0], first[largest]);
+      std::swap(rows.column[rows.start[ghost.row]], rows.column[rows.start[ghost.row] + largest]);
+    }
+  }
+  return {row_layout_, column_layout_, std::move(rows), halo_.wanted()};
 }
 
 template class TransferOperator<float>;

@@ -16,6 +16,9 @@ class TransferOperator {
 
   void add_product(const Real* x, Real* y) const;       // y += M x
   void apply_transposed(const Real* y, Real* x) const;  // x = M^T y
+  // M again, with the values that it holds, but without zeros. A row of up to three that had its largest value first still has.
+  // Collective.
+  Matrix matrix() const;
 
  private:
   // Values are stored negated, since chunks subtract.
@@ -28,6 +31,7 @@ class TransferOperator {
   };
   static void pack(const Matrix& m, Range rows, Part& part);
 
+  Layout row_layout_, column_layout_;
   Halo halo_;
   Index columns_;
   std::vector<Part> parts_;

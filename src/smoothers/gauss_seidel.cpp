@@ -11,63 +11,12 @@
 
 #include "base/cost_model.hpp"
 #include "linalg/chunk_tiles.hpp"
+#include "smoothers/triangles.hpp"
 
 namespace caprock {
 namespace {
 
 constexpr Index kTileRows = 128;
-
-struct SplitRow {
-  Range lower, upper;  // of the arrays that split_row fills
-  double diagonal;
-  bool leaves_part;
-};
-
-// Copies the entries of row i that lie in `part`: the lower ones, and behind them the upper ones if
-// `both`. With kLump, an entry below limit[] of both its row and its column is added to the
-// diagonal instead. Entries are first marked in bit masks, because a branch on each would be
-// mispredicted.
-template <bool kLump>
-SplitRow split_row(const Matrix& a, Index i, Range part, const double* limit, bool both,
-                   Index* column, double* value) {
-  const Index length = a.start()[i + 1] - a.start()[i];
-  const Index* row_column = a.column() + a.start()[i];
-  const double* row_value = a.value() + a.start()[i];
-  const auto copy_marked = [&](std::uint64_t marks, Index first, Index& end) {
-    for (; marks != 0; marks &= marks - 1, ++end) {
-      const Index k = first + __builtin_ctzll(marks);
-      column[end] = row_column[k];
-      value[end] = row_value[k];
-    }
-  };
-  Range lower{0, 0};
-  Range upper{length, length};
-  Index own = -1;
-  Index inside = 0;
-  double lumped = 0;
-  const double own_limit = kLump ? limit[i] : 0;
-  for (Index first = 0; first < length; first += 64) {
-    std::uint64_t kept = 0;
-    std::uint64_t below = 0;
-    for (Index k = std::min(first + 64, length); k-- > first;) {
-      const Index j = row_column[k];
-      const bool is_inside =
-          static_cast<unsigned>(j - part.begin) < static_cast<unsigned>(part.size());
-      const bool small = kLump && std::abs(row_value[k]) < std::min(own_limit, limit[j]);
-      kept = 2 * kept + (is_inside & !small & (j != i));
-      below = 2 * below + (j < i);
-      own = j == i ? k : own;
-      inside += is_inside;
-      if (kLump) lumped += row_value[k] * (is_inside & small);
-    }
-    copy_marked(kept & below, first, lower.end);
-    if (both) copy_marked(kept & ~below, first, upper.end);
-  }
-  const double d = own < 0 ? 0 : row_value[own];
-  // A well's row may consist of small entries alone, and must keep its diagonal.
-  lumped = std::clamp(lumped, -std::abs(d) / 4, std::abs(d) / 4);
-  return {lower, upper, d + lumped, inside < length};
-}
 
 template <class Real>
 class GaussSeidel final : public Smoother<Real> {
@@ -89,7 +38,9 @@ class GaussSeidel final : public Smoother<Real> {
       std::fill(limit.begin() + rows_, limit.end(), 0.0);
     }
     for_each_part(part_total(), [&](int p) {
-      limit.empty() ? split<false>(a, scale, nullptr, p) : split<true>(a, scale, limit.data(), p);
+      vectorised([&] {
+        limit.empty() ? split<false>(a, scale, nullptr, p) : split<true>(a, scale, limit.data(), p);
+      });
     });
   }
 
@@ -219,33 +170,52 @@ class GaussSeidel final : public Smoother<Real> {
     Part& part = parts_[p];
     part.range = part_range(rows_, part_total(), p);
     const Index* start = a.start();
+    const double unscale = 1 / scale;
     const auto most_chunks = [=](Index begin, Index end) {
-      return (Size(start[end] - start[begin]) + 2 * Size(end - begin)) / 3;
+      const Size entries = start[end] - start[begin];
+      return (entries + 2 * (end - begin + entries / MarkedEntries::kMost)) / 3;
     };
-    Array<Index> columns;
-    Array<double> values;
+    std::vector<MarkedEntries> further;  // of a long row
     for (Index t = 0; t < part.tiles(); ++t) {
       const Range tile = part.tile(t);
       const Size most = most_chunks(tile.begin, tile.end);
       const Size most_left = most_chunks(tile.begin, part.range.end);
       Chunk<Real>* lower = part.lower.open(most, most_left);
       Chunk<Real>* upper = symmetric_ ? nullptr : part.upper.open(most, most_left);
-      columns.resize(6 * most + 4);
-      values.resize(6 * most + 4);
+      const Range range = part.range;
+      const Index* all_columns = a.column();
+      const double* all_values = a.value();
       for (Index i = tile.begin; i < tile.end; ++i) {
-        const SplitRow row =
-            split_row<kLump>(a, i, part.range, limit, !symmetric_, columns.data(), values.data());
-        const double d =
-            row.leaves_part ? move_to_outside(a, scale, part, i, row.diagonal) : row.diagonal;
+        const Index* column = all_columns + start[i];
+        const double* value = all_values + start[i];
+        const Index length = start[i + 1] - start[i];
+        prefetch_ahead(column);
+        prefetch_ahead(value);
+        constexpr Index kMost = MarkedEntries::kMost;
+        const auto mark = [&](Index k) {
+          return MarkedEntries::of<kLump>(column + k, value + k, std::min(kMost, length - k), i,
+                                          range, limit);
+        };
+        MarkedEntries row = mark(0);
+        for (Index k = kMost; k < length; k += kMost) {
+          further.resize(std::max<Size>(further.size(), k / kMost));
+          row.add_sums(further[k / kMost - 1] = mark(k));
+        }
+        // A well's row may consist of small entries alone, and must keep its diagonal.
+        const double most_lumped = std::abs(row.diagonal) / 4;
+        double d =
+            row.diagonal + (kLump ? std::min(std::max(row.lumped, -most_lumped), most_lumped) : 0);
+        if (row.leaves) d = move_to_outside(a, scale, part, i, d);
         const double inverse = d != 0 ? 1 / d : 0;
         diagonal_[i] = static_cast<Real>(d * scale);
-        inverse_[i] = static_cast<Real>(inverse / scale);
-        const auto append = [&](Chunk<Real>* end, Range entries) {
-          return append_chunks(end, i, &columns[entries.begin], &values[entries.begin],
-                               entries.size(), inverse, i);
+        inverse_[i] = static_cast<Real>(inverse * unscale);
+        const auto append = [&](const MarkedEntries& marks, Index k) {
+          lower = append_marked(lower, i, column + k, value + k, marks.lower, inverse);
+          if (upper != nullptr)
+            upper = append_marked(upper, i, column + k, value + k, marks.upper, inverse);
         };
-        lower = append(lower, row.lower);
-        if (!symmetric_) upper = append(upper, row.upper);
+        append(row, 0);
+        for (Index k = kMost; k < length; k += kMost) append(further[k / kMost - 1], k);
       }
       part.lower.close(lower);
       if (!symmetric_) part.upper.close(upper);
@@ -253,7 +223,8 @@ class GaussSeidel final : public Smoother<Real> {
   }
 
   // Moves the couplings of row i that leave its part to O, and returns its raised diagonal.
-  static double move_to_outside(const Matrix& a, double scale, Part& part, Index i, double d) {
+  [[gnu::noinline]] static double move_to_outside(const Matrix& a, double scale, Part& part,
+                                                  Index i, double d) {
     double outside = 0;
     for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
       if (part.range.contains(a.column()[k])) continue;

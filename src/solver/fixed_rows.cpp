@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/assert.hpp"
+#include "linalg/chunks.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/submatrix.hpp"
 
@@ -33,6 +34,8 @@ Array<Index> find_doubtful_rows(const Matrix& a) {
                   [&, start = a.start(), column = a.column(), value = a.value()](auto b) {
                     for (Index i = 0, count = a.rows(); i < count; ++i) {
                       const Size k = start[i];
+                      if (b > 1)
+                        prefetch_later_block(start, i, count, value + k * b * b, Size(b) * b);
                       bool cleared = start[i + 1] > start[i] && column[k] != i;
                       for (int e = 0; cleared && e < b; ++e) {
                         const double* equation = value + (k * b + e) * b;
@@ -64,11 +67,22 @@ bool is_immobile_phase(const Matrix& a, Size pivot) {
 Array<FixedRows::Entry> FixedRows::single_entries(const Matrix& a, const Array<Index>& doubtful) {
   const int b = a.block_size();
   Array<Entry> found;
+  const Size area = Size(b) * b;
   for (const Index i : doubtful) {
+    const Index own = a.find(i, i);
+    if (own < 0) continue;
+    const double* diagonal = a.value() + own * area;
+    if (b > 1) prefetch_later_block(a.start(), i, a.rows(), diagonal, area);
     std::uint32_t taken = 0;  // a second equation for the same unknown stays in the system
     for (int e = 0; e < b; ++e) {
-      const Size place = only_entry(a, i, e);
-      if (place == kNone || (taken >> place % b & 1) != 0 || is_immobile_phase(a, place)) continue;
+      // The diagonal block alone rules out most.
+      const double* equation = diagonal + e * b;
+      if (std::count(equation, equation + b, 0.0) != b - 1) continue;
+      const Size place =
+          std::find_if(equation, equation + b, [](double v) { return v != 0; }) - a.value();
+      if ((taken >> place % b & 1) != 0 || is_immobile_phase(a, place) ||
+          only_entry(a, i, e) == kNone)
+        continue;
       taken |= 1U << place % b;
       found.push_back({i * b + e, i * b + static_cast<Index>(place % b), place});
     }
