@@ -26,9 +26,17 @@ System with_drift(System system) {
   return system;
 }
 
+// One cell is linked to 150 others on both sides of it, as a well is.
+System with_long_row(const System& system) {
+  Builder builder(system.rows());
+  changed(system, [&](int i, int j, double& value) { builder.add(i, j, value); });
+  for (int k = 0; k < 150; ++k) builder.link(201, 2 * k + 40, 1 + k % 7);
+  return builder.system();
+}
+
 // Several tiles of rows, against the sweeps as a textbook writes them.
 TEST(GaussSeidel, EqualsThePlainSweeps) {
-  const System diffusion = end_to_end(random_rock(9, 7, 6, 3));
+  const System diffusion = with_long_row(end_to_end(random_rock(9, 7, 6, 3)));
   for (const bool symmetric : {true, false}) {
     const System system = symmetric ? diffusion : with_drift(diffusion);
     const Dense a = to_dense(system);
@@ -86,6 +94,20 @@ TEST(Amg, EveryCycleAndPrecisionGivesTheDenseSolution) {
       EXPECT_EQ(host.status, CAPROCK_OK) << options;
       EXPECT_GE(host.number("levels"), 3);
     }
+  }
+}
+
+// The prolongations are then unpacked from the cycle's own copies.
+TEST(Amg, ARefreshWithTheSameValuesGivesTheSameCycle) {
+  const System system = five_spot(random_rock(30, 30, 12, 4));
+  const Vector r = random_vector(system.rows(), 1);
+  for (const std::string options : {"precision=double", "precision=single threads=2"}) {
+    Host host(system, "preconditioner=amg reuse=refresh " + options);
+    const Vector first = host.apply(r);
+    host.update(system);
+    EXPECT_LT(relative_error(host.apply(r), first), options.back() == 'e' ? 1e-10 : 1e-4);
+    EXPECT_EQ(host.number("rebuilds"), 1);
+    EXPECT_EQ(host.number("refreshes"), 1);
   }
 }
 
