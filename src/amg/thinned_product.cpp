@@ -105,7 +105,9 @@ struct CoarseRow {
     const bool is_main = own.column[0] == row;
     const double main = own.sum * static_cast<float>(is_main);
     // For a strong and for a weak coupling. The last lane sums up the weak ones.
-    const Quad<double> shares[2] = {{share, share, share, 0}, {main, main, main, 1}};
+    // They are made by arithmetic, since a vector that is stored in pieces is slow to load.
+    const Quad<double> three{1, 1, 1, 0};
+    const Quad<double> shares[2] = {three * share, three * main + Quad<double>{0, 0, 0, 1}};
     const std::uint32_t length_bits[2] = {FinePoint::kLengthBits, FinePoint::kLengthBits * is_main};
     const std::uint32_t own_limit = own.limit_and_length;
     Quad<double> total{};
