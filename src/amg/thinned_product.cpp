@@ -194,7 +194,8 @@ Matrix thinned_product(const Matrix& a, const Matrix& p, double weak) {
       }
     });
   };
-  const double expected = std::min(1.3 * a.entries(), 100.0 * r.rows()) + r.rows();
+  // A guess that is too generous fits no gap in the pool, and so touches fresh memory.
+  const double expected = r.rows() * (1.0 * a.entries() / std::max(a.rows(), 1) + 15);
   return {r.row_layout(), p.column_layout(), build_rows(r.rows(), expected, write, kGrain / 16),
           p_rows.ghost_ids()};
 }
