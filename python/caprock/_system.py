@@ -191,7 +191,7 @@ class System(Handle):
             names = None if ids is None else integers("ids", ids, len(parts))
             sizes = integers("the wells' sizes", [isqrt(part[3].size) for part in parts])
             starts = integers("cell_ptr", np.cumsum([0, *(part[0].size for part in parts)]))
-            arrays = [np.concatenate(each) for each in zip(*parts, strict=True)]
+            arrays: list[Any] = [np.concatenate(each) for each in zip(*parts, strict=True)]
         self._call("set_wells", len(parts), names, sizes, starts, *(arrays or [None] * 4))
 
     def set_grid(self, nx: int, ny: int, nz: int = 1) -> None:
