@@ -65,6 +65,8 @@ class Classical final : public Coarsening {
 
   std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p) const override {
     if (!thins()) return {};
+    // What is weak is judged in the host's rows, so that the cycle is the transpose of the host's.
+    if (by_columns_) return transpose(thinned_product(transpose(a), p, weak_));
     return thinned_product(a, p, weak_);
   }
 
