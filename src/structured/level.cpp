@@ -32,9 +32,9 @@ std::unique_ptr<StencilArrays> StencilLevel::empty_coarse_stencil() const {
   return coarse_arrays(arrays_->view(), axis_);
 }
 
-void StencilLevel::factorise(const Array<Triplet>& outside, bool new_weights) {
+void StencilLevel::factorise(const Array<Triplet>& outside) {
   if (remainder_) remainder_->set(outside);
-  relaxation_->factorise(new_weights);
+  relaxation_->factorise();
 }
 
 Array<Triplet> StencilLevel::coarsen(bool new_weights) {

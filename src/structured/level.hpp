@@ -26,7 +26,7 @@ class StencilLevel final : public Level<double> {
   StencilArrays& arrays() { return *arrays_; }
   const Remainder* remainder() const { return remainder_ ? &*remainder_ : nullptr; }
   // Once the stencil has new values: takes the remainder's, and sets up the relaxation.
-  void factorise(const Array<Triplet>& outside, bool new_weights);
+  void factorise(const Array<Triplet>& outside);
   // Writes the next level's stencil and returns its remainder.
   Array<Triplet> coarsen(bool new_weights);
 

@@ -53,10 +53,18 @@ Lines LineRelaxation::lines_of(const Colour& colour, StridedRange planes) const 
   return {box.with_parity(1, colour.j_parity), planes};
 }
 
-void LineRelaxation::factorise(bool /*new_weights*/) {
+void LineRelaxation::factorise(StridedRange planes) {
   for (Size c = repeats_ ? 1 : 0; c < colours_.size(); ++c) {
-    lines_.factorise(lines_of(colours_[c], a_.box().all(2)), a_, a_.diagonal());
+    lines_.factorise(lines_of(colours_[c], planes), a_, a_.diagonal());
   }
+}
+
+void LineRelaxation::solve_odd_lines(const double* r, double* e, StridedRange planes,
+                                     bool transposed) const {
+  const Box& box = a_.box();
+  lines_.solve(
+      {box.with_parity(1, 1), planes}, e,
+      [&](Index slot) { std::copy_n(r + slot, box.n[0], e + slot); }, transposed);
 }
 
 void LineRelaxation::relax(const Colour& colour, const Stencil& terms, const double* b, double* x,

@@ -11,11 +11,14 @@ class LineRelaxation final : public Relaxation {
  public:
   LineRelaxation(const Stencil& a, int axis);
 
-  void factorise(bool new_weights) override;
+  void factorise() override { factorise(a_.box().all(2)); }
   void presmooth(const double* b, double* x, double* r) const override;
   void postsmooth(const double* b, double* x, double* scratch) const override;
   Transfer transfer(const Stencil& a, int axis) override { return line_transfer(a, axis); }
 
+  void factorise(StridedRange planes);
+  // e = T^-1 r on the odd lines of these planes, with T the couplings within them.
+  void solve_odd_lines(const double* r, double* e, StridedRange planes, bool transposed) const;
   // The two sweeps in some planes alone, if the planes are not coupled. `forward` starts from zero;
   // before `backward`, only the first colour may have changed since.
   void forward(const double* b, double* x, StridedRange planes) const;

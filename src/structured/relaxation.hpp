@@ -9,8 +9,8 @@ namespace caprock::structured {
 class Relaxation {
  public:
   virtual ~Relaxation() = default;
-  // At first, and whenever the stencil has new values. Weights of its own may stay as they are.
-  virtual void factorise(bool new_weights) = 0;
+  // At first, and whenever the stencil has new values.
+  virtual void factorise() = 0;
   // x = S b, then r = b - A x.
   virtual void presmooth(const double* b, double* x, double* r) const = 0;
   // x += S^T (b - A x).

@@ -77,7 +77,7 @@ class StencilLevels final : public Levels<double> {
         depth == Refresh::all && 2 * embedding_.row_sum_ratio() < ratio_of_weights_;
     if (new_weights) ratio_of_weights_ = embedding_.row_sum_ratio();
     for (const auto& level : levels_) {
-      level->factorise(outside, new_weights);
+      level->factorise(outside);
       if (depth == Refresh::finest) return;
       if (level != levels_.back()) outside = level->coarsen(new_weights);
     }

@@ -146,6 +146,10 @@ StencilArrays::StencilArrays(Box box, const Offsets& offsets, bool symmetric)
   }
 }
 
+void StencilArrays::exchange_within(StridedRange planes) {
+  for (const int offset : stored_) box_.exchange(values(offset), kAllAxes & ~4U, planes);
+}
+
 void StencilArrays::exchange() {
   for (const int offset : stored_) box_.exchange(values(offset));
 }

@@ -68,7 +68,9 @@ class StencilArrays {
   const Stencil& view() const { return view_; }
   const std::vector<int>& stored() const { return stored_; }
   double* values(int offset) { return values_[offset].data(); }
-  void exchange();  // fills the ghost cells, once the values are set
+  // Fill the ghost cells, once the values are set: all, or those within these planes.
+  void exchange();
+  void exchange_within(StridedRange planes);
 
  private:
   Box box_;

@@ -17,21 +17,25 @@ void add_terms(const Stencil& a, Index slot, double factor, double* sum) {
   const Index n = a.box().n[0];
   for (const Stencil::Term& term : a) {
     const double* values = term.from(slot);
+    vectorised([=] {
 #pragma omp simd
-    for (Index i = 0; i < n; ++i) sum[i] += factor * values[i];
+      for (Index i = 0; i < n; ++i) sum[i] += factor * values[i];
+    });
   }
 }
 
 }  // namespace
 
-Weights solve_for_weights(const Stencil& a, int axis, const Stencil& block,
-                          FunctionRef<void(const double*, double*)> solve) {
+void solve_for_weights(const Stencil& a, int axis, const Stencil& block, BlockSolve solve,
+                       const WeightsTask& task) {
   const Box& box = a.box();
-  const Lines odd = box.lines_with_parity(axis, 1);
+  const Lines odd{box.lines_with_parity(axis, 1).j, task.planes};
+  const StridedRange exchanged = axis == 2 ? box.all(2) : task.planes;
   const Index n = box.n[0];
   const Stencil sides[2] = {a.with_step(axis, -1), a.with_step(axis, 1)};
-  Weights weights{box.zeros(), box.zeros()};
-  Array<double> coupling[2] = {Array<double>(box.size), Array<double>(box.size)};
+  const std::array<double*, 2> weights = task.weights;
+  const std::array<double*, 2> coupling = task.coupling;
+  const double* diagonal = a.diagonal();
   // The first guess is equation 19 for each cell alone. Its two weights add up to one, and wherever
   // the rows sum to zero they still do after a solve that is inexact or singular.
   box.for_lines(odd, [&](Index j, Index k) {
@@ -41,29 +45,41 @@ Weights solve_for_weights(const Stencil& a, int axis, const Stencil& block,
       add_terms(sides[side], slot, -1, &coupling[side][slot]);
     }
     const double has_upper = box.first[axis] + (axis == 1 ? j : k) + 1 < box.extent[axis] ? 1 : 0;
-    const double* diagonal = a.diagonal();
+    vectorised([=] {
 #pragma omp simd
-    for (Index s = slot; s < slot + n; ++s) {
-      const double noise = kLostPivot * std::abs(diagonal[s]) + 1e-200;
-      const double lower = std::abs(coupling[0][s]) + noise;
-      const double upper = (std::abs(coupling[1][s]) + noise) * has_upper;
-      weights[0][s] = lower / (lower + upper);
-      weights[1][s] = 1 - weights[0][s];
-    }
+      for (Index s = slot; s < slot + n; ++s) {
+        const double noise = kLostPivot * std::abs(diagonal[s]) + 1e-200;
+        const double lower = std::abs(coupling[0][s]) + noise;
+        const double upper = (std::abs(coupling[1][s]) + noise) * has_upper;
+        weights[0][s] = lower / (lower + upper);
+        weights[1][s] = 1 - weights[0][s];
+      }
+    });
   });
-  Array<double> correction = box.zeros();
+  double* correction = task.correction;
   for (const int side : {0, 1}) {
-    double* w = weights[side].data();
-    box.exchange(w, block.axes());
-    block.residual(odd, coupling[side].data(), w, coupling[side].data());
-    solve(coupling[side].data(), correction.data());
+    double* w = weights[side];
+    box.exchange(w, block.axes(), exchanged);
+    block.residual(odd, coupling[side], w, coupling[side]);
+    solve(coupling[side], correction);
     box.for_lines(odd, [&](Index j, Index k) {
       const Index slot = box.line(j, k);
 #pragma omp simd
       for (Index s = slot; s < slot + n; ++s) w[s] += correction[s];
     });
-    box.exchange(w, a.axes() | 1U << axis);
+    box.exchange(w, a.axes() | 1U << axis, exchanged, {-1, -1, axis == 2 ? 1 : -1});
   }
+}
+
+Weights solve_for_weights(const Stencil& a, int axis, const Stencil& block, BlockSolve solve) {
+  const Box& box = a.box();
+  Weights weights(box, axis);
+  Array<double> lower(box.size), upper(box.size), correction = box.zeros();
+  solve_for_weights(a, axis, block, solve,
+                    {box.lines_with_parity(axis, 1).k,
+                     {weights[0], weights[1]},
+                     {lower.data(), upper.data()},
+                     correction.data()});
   return weights;
 }
 
@@ -113,8 +129,8 @@ void for_coarse_lines(const Box& fine, const Box& coarse, int axis, StridedRange
 void Transfer::restrict_to(const Box& fine, const Box& coarse, double* r, double* coarse_r) const {
   fine.exchange(r, 1U << axis);
   const Index step = fine.stride[axis];
-  const double* lower = restriction()[0].data();
-  const double* upper = restriction()[1].data();
+  const double* lower = restriction()[0];
+  const double* upper = restriction()[1];
   for_coarse_lines(fine, coarse, axis, coarse.all(2), [&](Index slot, Index coarse_slot) {
     double* out = coarse_r + coarse_slot;
 #pragma omp simd
@@ -134,8 +150,8 @@ void Transfer::add_prolonged(const Box& fine, const Box& coarse, const double* c
   });
   fine.exchange(scratch, 1U << axis);
   const Index step = fine.stride[axis];
-  const double* lower = prolongation[0].data();
-  const double* upper = prolongation[1].data();
+  const double* lower = prolongation[0];
+  const double* upper = prolongation[1];
   fine.for_lines(fine.lines_with_parity(axis, 1), [&](Index j, Index k) {
     const Index slot = fine.line(j, k);
 #pragma omp simd
@@ -155,6 +171,14 @@ std::unique_ptr<StencilArrays> coarse_arrays(const Stencil& a, int axis) {
 }
 
 void Transfer::galerkin_product(const Stencil& a, StencilArrays& coarse) const {
+  const auto view = [](const Weights& w) { return WeightsView{w[0], w[1]}; };
+  structured::galerkin_product(view(restriction()), a, view(prolongation), axis,
+                               coarse.box().all(2), coarse);
+  coarse.exchange();
+}
+
+void galerkin_product(WeightsView restriction, const Stencil& a, WeightsView prolongation, int axis,
+                      StridedRange planes, StencilArrays& coarse) {
   const Box& box = a.box();
   const Index n = box.n[0];
   const Array<double> zeros(n, 0.0);
@@ -173,7 +197,7 @@ void Transfer::galerkin_product(const Stencil& a, StencilArrays& coarse) const {
       if (target == -side) continue;
       const Index odd = slot + side * box.stride[axis];
       const int onward = target == 0 ? -side : side;
-      const double* r = &restriction()[side < 0][odd];
+      const double* r = &restriction[side < 0][odd];
       const double* p = &prolongation[onward > 0][odd + box.shift(level)];
       const double* to_odd = entries(level + side * across, slot);
       const double* within = entries(level, odd);
@@ -192,12 +216,11 @@ void Transfer::galerkin_product(const Stencil& a, StencilArrays& coarse) const {
       out[i] = is_lost_pivot(out[i], std::abs(fine_diagonal[i])) ? 0 : out[i];
     }
   };
-  for_coarse_lines(box, coarse.box(), axis, coarse.box().all(2), [&](Index slot, Index to) {
+  for_coarse_lines(box, coarse.box(), axis, planes, [&](Index slot, Index to) {
     vectorised([&] {
       for (const int offset : coarse.stored()) one_offset(offset, slot, coarse.values(offset) + to);
     });
   });
-  coarse.exchange();
 }
 
 }  // namespace caprock::structured

@@ -220,10 +220,12 @@ void Tridiagonals::factorise(const Lines& lines, const Stencil& a, const double*
   }
 }
 
-void Tridiagonals::solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare) const {
+void Tridiagonals::solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare,
+                         bool transposed) const {
   const auto sweep_of = [&](const Batch& batch) {
     const Size at = batch.factors;
     Sweep sweep{x, {}, lower_ + at, &inverse_[at], upper_ + at, box_.n[0]};
+    if (transposed) std::swap(sweep.lower, sweep.upper);
     std::copy_n(batch.slot, kLanes, sweep.slot);
     return sweep;
   };

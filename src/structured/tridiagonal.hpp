@@ -14,7 +14,8 @@ class Tridiagonals {
   // each cell's diagonal, against which a pivot counts as lost (linalg/pivot.hpp).
   void factorise(const Lines& lines, const Stencil& a, const double* magnitude);
   // Calls prepare(slot) for each line, to write its right-hand side to x, and solves in place.
-  void solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare) const;
+  void solve(const Lines& lines, double* x, FunctionRef<void(Index)> prepare,
+             bool transposed = false) const;
   void transpose() { std::swap(lower_, upper_); }
 
  private:
