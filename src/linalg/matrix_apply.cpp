@@ -2,6 +2,7 @@
 #include "linalg/chunks.hpp"
 #include "linalg/lanes.hpp"
 #include "linalg/matrix.hpp"
+#include "linalg/repeating_rows.hpp"
 
 namespace caprock {
 namespace {
@@ -84,30 +85,23 @@ template <bool kDot, class BlockSize>
 double multiply_interior(const Matrix& a, BlockSize b, Range rows, const double* x, double* y) {
   const auto x_of = [x, b](Index j) { return x + Size(j) * b; };
   double dot = 0;
+  const auto other = [&](Range range) { dot += multiply_rows<kDot>(a, b, range, x_of, y); };
   if constexpr (kRoomFor<BlockSize> == 1) {
-    const Array<Range>& runs = a.pattern()->repeating_rows;
-    const auto is_before = [&](Range run) { return run.end <= rows.begin; };
-    for (const Range* next = std::partition_point(runs.begin(), runs.end(), is_before);
-         next != runs.end() && next->begin < rows.end; ++next) {
-      // The few columns that are read lie too far apart for the hardware's prefetcher.
-      if (runs.end() - next > 6) {
-        prefetch_ahead(a.start() + next[6].begin, 0);
-        prefetch_ahead(a.column() + a.start()[next[3].begin], -64);
-        prefetch_ahead(a.column() + a.start()[next[3].begin], 0);
-        prefetch_ahead(a.column() + a.start()[next[3].begin], 32);
-      }
-      const Range run{std::max(next->begin, rows.begin), std::min(next->end, rows.end)};
-      dot += multiply_rows<kDot>(a, b, {rows.begin, run.begin}, x_of, y);
-      const auto repeat = [&](auto length) { return multiply_repeating<kDot>(a, length, run, x, y); };
+    const auto repeating = [&](Range run) {
+      const auto repeat = [&](auto length) {
+        return multiply_repeating<kDot>(a, length, run, x, y);
+      };
       const Index length = a.start()[run.begin + 1] - a.start()[run.begin];
       dot += length == 7   ? repeat(std::integral_constant<Index, 7>())
              : length == 6 ? repeat(std::integral_constant<Index, 6>())
              : length == 5 ? repeat(std::integral_constant<Index, 5>())
                            : repeat(length);
-      rows.begin = run.end;
-    }
+    };
+    for_repeating_runs(*a.pattern(), rows, repeating, other);
+  } else {
+    other(rows);
   }
-  return dot + multiply_rows<kDot>(a, b, rows, x_of, y);
+  return dot;
 }
 
 template <bool kDot>

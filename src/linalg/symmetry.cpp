@@ -4,6 +4,8 @@
 #include <cmath>
 #include <tuple>
 
+#include "linalg/repeating_rows.hpp"
+
 namespace caprock {
 namespace {
 
@@ -49,11 +51,57 @@ double unmatched_entries(const Matrix& a, BlockSize b, Range range) {
   return balance;
 }
 
+// The same for scalar rows that repeat. One diagonal at a time, an image mostly has the last one's
+// place in its own row.
+double unmatched_in_run(const Matrix& a, Range run) {
+  const Index* start = a.start();
+  const Index* column = a.column();
+  const double* value = a.value();
+  const Index length = start[run.begin + 1] - start[run.begin];
+  Index balance = 0;
+  bool matched = true;
+  for (Index first = start[run.begin]; first < start[run.begin + 1]; ++first) {
+    const Index offset = column[first] - run.begin;
+    const double* entry = value + first;
+    for (Index i = run.begin; offset > 0 && i < run.end; ++i, entry += length)
+      balance -= *entry != 0;
+    Index place = 0;
+    for (Index i = run.begin; offset < 0 && i < run.end; ++i, entry += length) {
+      const Index j = i + offset;
+      Index image = start[j] + place;
+      if (image >= start[j + 1] || column[image] != i) {
+        image = a.find(j, i);
+        place = std::max(image - start[j], 0);
+      }
+      prefetch_ahead(entry, 4096);
+      matched &= same(*entry, image < 0 ? 0 : value[image]);
+      balance += *entry != 0;
+    }
+  }
+  return matched ? static_cast<double>(balance) : NAN;
+}
+
+double unmatched_scalars(const Matrix& a, Range range) {
+  double sum = 0;
+  const auto repeating = [&](Range run) {
+    constexpr Index kTileRows = 64;
+    for (Index i = run.begin; i < run.end && !std::isnan(sum);
+         i += std::min(kTileRows, run.end - i)) {
+      sum += unmatched_in_run(a, {i, i + std::min(kTileRows, run.end - i)});
+    }
+  };
+  const auto other = [&](Range rows) {
+    if (!std::isnan(sum)) sum += unmatched_entries(a, std::integral_constant<int, 1>(), rows);
+  };
+  for_repeating_runs(*a.pattern(), range, repeating, other);
+  return sum;
+}
+
 }  // namespace
 
 bool is_symmetric(const Matrix& a) {
   const auto unmatched = [&](Range range) {
-    return a.block_size() == 1 ? unmatched_entries(a, std::integral_constant<int, 1>(), range)
+    return a.block_size() == 1 ? unmatched_scalars(a, range)
                                : unmatched_entries(a, a.block_size(), range);
   };
   Gid any[2] = {parallel_sum(a.rows(), unmatched) != 0, a.halo().size()};

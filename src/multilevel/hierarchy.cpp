@@ -178,8 +178,12 @@ CycleScaling choose_scaling(const Problem& problem) {
       a.rows(),
       [&](Range range) {
         Extremes found{HUGE_VAL, 0, 0};
-        for (Index i = range.begin; i < range.end; ++i) {
-          const Index k = a.find(i, i);
+        for (Index i = range.begin, place = 0; i < range.end; ++i) {
+          Index k = a.start()[i] + place;  // where the last row had it
+          if (k >= a.start()[i + 1] || a.column()[k] != i) {
+            k = a.find(i, i);
+            place = std::max(k - a.start()[i], 0);
+          }
           const double d = k < 0 ? 0 : a.value()[k];
           if (d == 0) continue;
           found = {std::min(found.smallest, std::abs(d)), std::max(found.largest, std::abs(d)),

@@ -97,15 +97,49 @@ void Embedding::find_runs() {
 }
 
 template <class Body>
-void Embedding::for_own_rows(const Body& body) const {
+void Embedding::for_own_runs(const Body& body) const {
   const int parts = part_count(a_.rows());
   for_each_part(parts, [&](int part) {
     const Range own = part_range(static_cast<Index>(runs_.size()), parts, part);
-    for (Index m = own.begin; m < own.end; ++m) {
-      const Run run = runs_[m];
-      for (Index n = 0; n < run.count; ++n) body(part, run.row + n, run.slot + n * run.step);
-    }
+    for (Index m = own.begin; m < own.end; ++m) body(part, runs_[m]);
   });
+}
+
+template <class Body>
+void Embedding::for_own_rows(const Body& body) const {
+  for_own_runs([&](int part, Run run) {
+    for (Index n = 0; n < run.count; ++n) body(part, run.row + n, run.slot + n * run.step);
+  });
+}
+
+// For rows whose entries all lie in the stencil. While they have the same offsets, each has its
+// array at hand.
+void Embedding::copy_run(const Run& run, const Targets& to, double scale, double* sums) const {
+  const Index* start = a_.start() + run.row;
+  const std::int8_t* offsets = grid_.entry_offsets.data();
+  double row_sums = 0;
+  double diagonals = 0;
+  for (Index first = 0, end = 0; first < run.count; first = end) {
+    const Index length = start[first + 1] - start[first];
+    const std::int8_t* own = offsets + start[first];
+    for (end = first + 1; end < run.count && start[end + 1] - start[end] == length;) ++end;
+    if (!std::equal(own + length, offsets + start[end], own)) end = first + 1;
+    const double* values = a_.value() + start[first];
+    for (Index n = 0; n < end - first; ++n) {
+      double sum = 0;
+      for (Index k = 0; k < length; ++k) sum += values[n * length + k];
+      row_sums += std::abs(scale * sum);
+    }
+    for (Index k = 0; k < length; ++k) {
+      if (to[own[k]] == nullptr) continue;
+      double* out = to[own[k]] + run.slot + first * run.step;
+      for (Index n = 0; n < end - first; ++n) out[n * run.step] = scale * values[n * length + k];
+      for (Index n = 0; own[k] == kCentre && n < end - first; ++n)
+        diagonals += std::abs(scale * values[n * length + k]);
+    }
+  }
+  sums[0] += row_sums;
+  sums[1] += diagonals;
 }
 
 std::unique_ptr<StencilArrays> Embedding::empty_stencil() const {
@@ -150,14 +184,13 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
     Array<Triplet> outside;
     double sums[2] = {0, 0};  // of the sizes of the rows' sums, and of their diagonals
   };
-  using Targets = std::array<double*, kOffsets>;  // by the host's offset; null if it is not stored
   // Writes row i to place `at` of the targets, and what has no offset to the part.
-  const auto split_row = [&](Index i, const Targets& to, Size at, Part& part) {
-    const std::int8_t* offsets = grid_.entry_offsets.data();
-    const double* values = a_.value();
+  const auto split_row = [&, start = a_.start(), values = a_.value(),
+                          offsets = grid_.entry_offsets.data()](Index i, const Targets& to, Size at,
+                                                                Part& part) {
     double inside_sum = 0;
     double outside_sum = 0;
-    for (Index k = a_.start()[i], end = a_.start()[i + 1]; k < end; ++k) {
+    for (Index k = start[i], end = start[i + 1]; k < end; ++k) {
       const bool dropped = any_isolated && (isolated_[i] != 0 || isolated_[a_.column()[k]] != 0);
       const double value = dropped ? 0 : scale * values[k];
       if (offsets[k] >= 0) {
@@ -190,7 +223,11 @@ Array<Triplet> Embedding::fill(StencilArrays& stencil, const Layout* layout, dou
     sent[given] = &leaving[c];
   }
   std::vector<Part> parts(part_count(a_.rows()));
-  for_own_rows([&](int part, Index i, Index slot) { split_row(i, own, slot, parts[part]); });
+  if (irregular() || any_isolated) {
+    for_own_rows([&](int part, Index i, Index slot) { split_row(i, own, slot, parts[part]); });
+  } else {
+    for_own_runs([&](int part, const Run& run) { copy_run(run, own, scale, parts[part].sums); });
+  }
   moves_.start_packed(arrived.data(), static_cast<int>(width), [&](Index i, double* to) {
     split_row(i, sent, 0, parts[0]);
     for (Size c = 0; c < width; ++c) to[c] = std::exchange(leaving[c], 0.0);

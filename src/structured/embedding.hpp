@@ -29,11 +29,18 @@ class Embedding {
 
  private:
   static constexpr Index kElsewhere = -1;
+  struct Run {
+    Index row, count, slot, step;
+  };
+  using Targets = std::array<double*, kOffsets>;  // by the host's offset; null if it is not stored
   Halo place_rows();
   void refuse_shared_cells() const;
   void find_runs();
   template <class Body>
   void for_own_rows(const Body& body) const;  // body(thread's part, row, slot)
+  template <class Body>
+  void for_own_runs(const Body& body) const;
+  void copy_run(const Run& run, const Targets& to, double scale, double* sums) const;
   void find_isolated_rows();
   Array<Gid> column_ids(const Layout& layout) const;
 
@@ -49,9 +56,6 @@ class Embedding {
   Array<Index> arrived_slot_;  // of each row that moves_ fetches
   mutable Array<double> incoming_;
   // The rows that stay, as the host's lines in the order of the box, so that both stay in cache.
-  struct Run {
-    Index row, count, slot, step;
-  };
   Array<Run> runs_;
 
   struct IsolatedRow {

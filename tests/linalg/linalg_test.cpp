@@ -103,14 +103,17 @@ TEST(Matrix, ThreadedKernelsEqualThePlainProduct) {
 }
 
 TEST(Matrix, NoticesOneUnsymmetricEntryAnywhere) {
-  const System system = end_to_end(random_rock(3, 3, 2, 3));
-  EXPECT_TRUE(is_symmetric(distribute(system)));
-  for (int i = 0; i < system.rows(); ++i) {
-    for (int k = system.row_ptr[i]; k < system.row_ptr[i + 1]; ++k) {
-      for (const double factor : {0.0, 1.001}) {
-        System changed = system;
-        changed.values[k] *= factor;
-        EXPECT_EQ(is_symmetric(distribute(changed)), system.columns[k] == i);
+  // The longer lines have rows that repeat.
+  for (const int line : {3, 12}) {
+    const System system = end_to_end(random_rock(line, 3, 2, 3));
+    EXPECT_TRUE(is_symmetric(distribute(system)));
+    for (int i = 0; i < system.rows(); ++i) {
+      for (int k = system.row_ptr[i]; k < system.row_ptr[i + 1]; ++k) {
+        for (const double factor : {0.0, 1.001}) {
+          System changed = system;
+          changed.values[k] *= factor;
+          EXPECT_EQ(is_symmetric(distribute(changed)), system.columns[k] == i);
+        }
       }
     }
   }
