@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace caprock::opm {
@@ -22,7 +23,14 @@ struct FlowPattern {
   std::vector<std::int32_t> diagonals;         // the entry of each
 };
 
-// y = A x in the owned rows, for blocks of 1 to 6.
+// Calls body(size) with one of Flow's block sizes as a constant.
+template <std::size_t N = 6, class Body>
+void with_block_size(int size, const Body& body) {
+  if (size == N) return body(std::integral_constant<std::size_t, N>());
+  if constexpr (N > 1) with_block_size<N - 1>(size, body);
+}
+
+// y = A x in the owned rows.
 void multiply_rows(const FlowPattern& pattern, const double* values, const double* x, double* y);
 
 class FlowSystem {

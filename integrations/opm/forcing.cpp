@@ -8,22 +8,25 @@ namespace {
 
 // The largest change of a cell's unknowns, the pressure aside, that any one equation calls for; or
 // `least`. Those unknowns are saturations, for the most part.
+template <std::size_t N>
 double largest_change(const FlowSystem& system, const double* b, double least) {
-  constexpr std::size_t kAhead = 16;
+  constexpr std::size_t kAhead = 32;
   const FlowPattern& pattern = system.pattern();
-  const std::size_t n = pattern.block_size, rows = pattern.diagonals.size();
-  const std::size_t pressure = pattern.pressure_index;
+  const std::size_t rows = pattern.diagonals.size();
   const double* values = system.values();
+  double counts[N];
+  for (std::size_t c = 0; c < N; ++c)
+    counts[c] = static_cast<int>(c) == pattern.pressure_index ? 0 : 1;
   double change = least;
   for (std::size_t i = 0; i < rows; ++i) {
-    const double* ahead = values + pattern.diagonals[std::min(i + kAhead, rows - 1)] * n * n;
+    const double* ahead = values + pattern.diagonals[std::min(i + kAhead, rows - 1)] * N * N;
     __builtin_prefetch(ahead);
-    __builtin_prefetch(ahead + n * n - 1);
-    const double* block = values + pattern.diagonals[i] * n * n;
-    for (std::size_t e = 0; e < n; ++e) {
+    __builtin_prefetch(ahead + N * N - 1);
+    const double* block = values + pattern.diagonals[i] * N * N;
+    for (std::size_t e = 0; e < N; ++e) {
       double slope = 0;
-      for (std::size_t c = 0; c < n; ++c) slope += c == pressure ? 0 : std::abs(block[e * n + c]);
-      const double residual = std::abs(b[i * n + e]);
+      for (std::size_t c = 0; c < N; ++c) slope += counts[c] * std::abs(block[e * N + c]);
+      const double residual = std::abs(b[i * N + e]);
       if (residual > change * slope && slope > 0) change = residual / slope;
     }
   }
@@ -34,7 +37,9 @@ double largest_change(const FlowSystem& system, const double* b, double least) {
 
 double forcing_factor(const FlowSystem& system, const double* b) {
   constexpr double kWholeRange = 1, kLeastFactor = 0.1;
-  double change = largest_change(system, b, kWholeRange);
+  double change = 0;
+  with_block_size(system.pattern().block_size,
+                  [&](auto size) { change = largest_change<size()>(system, b, kWholeRange); });
   MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MAX, system.pattern().comm);
   return std::max(kWholeRange / change, kLeastFactor);
 }

@@ -91,6 +91,9 @@ bool ReducedSystem::update_fixed_rows() {
 bool ReducedSystem::update_compartments(double tolerance) {
   const Matrix& a = matrix();
   symmetric_ = is_symmetric(a);
+  // Under the host's operator they only spare the preconditioner a lost pivot, which it survives.
+  const bool searched = std::exchange(searched_compartments_, true);
+  if (system_.host_operator() != nullptr && searched && !compartments_) return false;
   if (!symmetric_ && !symmetric_pattern_) symmetric_pattern_ = has_symmetric_pattern(a);
   const Gid before = compartments_ ? compartments_->count() : 0;
   compartments_.reset();

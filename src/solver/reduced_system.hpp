@@ -63,6 +63,7 @@ class ReducedSystem {
   bool symmetric_ = false;
   std::optional<bool> symmetric_pattern_;
   std::optional<Array<short>> kinds_;
+  bool searched_compartments_ = false;
   std::optional<Compartments> compartments_;
   std::optional<Matrix> reduced_, grounded_;
   std::optional<MatrixWithWells> with_wells_;

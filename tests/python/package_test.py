@@ -51,6 +51,24 @@ class Solving(unittest.TestCase):
         solver.set_operator(lambda x: 1 / 0)
         self.assertRaises(ZeroDivisionError, solver.solve, b)
 
+    def test_wells_in_a_padded_stencil_and_among_elements(self):
+        chain = sparse.diags([-1, 2.5, -1], [-1, 0, 1], (6, 6)).tolil()
+        whole = chain.toarray()
+        whole[np.ix_([4, 1], [4, 1])] -= np.outer([1, 2], [3, 1]) / 9
+        whole, b = sparse.csr_matrix(whole), rhs(chain)
+        solver = caprock.Solver(tolerance=1e-11)
+        points = [np.full(8, value) for value in (2.5, -1, -1, 0, 0)]
+        solver.set_stencil((1, 1, 1), (6, 1, 1), points, padding=(1, 0, 0))
+        with self.assertRaisesRegex(caprock.InputError, "no active cell"):
+            solver.set_wells([([5, 0], [3, 1], [1, 2], 9)])
+        solver.set_wells([([5, 2], [3, 1], [1, 2], 9)])
+        assert_solves(whole, b, solver.solve(np.pad(b, 1))[1:-1])
+        solver.set_options(elements="matrix_free")
+        ids = [0, 5, *np.repeat(range(6), 2)[1:-1]]
+        solver.set_elements(6, [0, 1, *range(2, 13, 2)], ids, [1.25] * 2 + [1.25, -1, -1, 1.25] * 5)
+        solver.set_wells([([4, 1], [3, 1], [1, 2], 9)])
+        assert_solves(whole, b, solver.solve(b))
+
     def test_every_kind_of_matrix(self):
         wide = A.copy()
         wide.indices, wide.indptr = A.indices.astype(np.int64), A.indptr.astype(np.int64)

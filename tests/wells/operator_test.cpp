@@ -58,6 +58,8 @@ TEST(HostOperator, OwesNothingToTheMatrixsRows) {
     Host host(*matrix, "tolerance=1e-11");
     const DenseOperator product(host, field.whole());
     expect_solves(host, field);
+    host.update(matrix == &sealed ? fixed : sealed);
+    expect_solves(host, field);
   }
 }
 

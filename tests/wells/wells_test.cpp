@@ -55,6 +55,20 @@ TEST(Wells, AreSummedFromTheirPartsOnAllRanks) {
   expect_solves(host, field);
 }
 
+TEST(Wells, MayBeStoredByColumns) {
+  const WellField field = drilled_field(3);
+  Host host(field.cells, kTight);
+  GivenWells mirror;  // whose blocks, by rows, are the wells' by columns
+  for (int w = 0; rank() == 0 && w < 3; ++w) {
+    const TestWell& well = field.wells[w];
+    mirror.add({well.cells, transposed(well.c), transposed(well.b), transposed(well.d)}, w);
+  }
+  std::swap(mirror.b, mirror.c);
+  host.check(caprock_set_options(host.solver, "block_order=columns"));
+  host.check(mirror.give(host.solver));
+  expect_solves(host, field);
+}
+
 TEST(Wells, AreTransposedWithTheMatrix) {
   for (const int size : {1, 3}) {
     const Host host(bare_field(size).cells, kTight);
@@ -153,6 +167,25 @@ TEST(Wells, MayBeAllThatMakesTheSystemRegular) {
   Host host(field.cells, kTight);
   host.check(dealt(field).give(host.solver));
   expect_solves(host, field);
+}
+
+// With all wells on rates in a closed reservoir, nothing fixes that level.
+TEST(Wells, MayLeaveTheSystemSingular) {
+  WellField field{no_flow(random_rock(kFieldSide, kFieldSide, kFieldLayers, 2)), {}};
+  field.drill(column_at(7), 1, 50);
+  field.drill(column_at(22), 2, 50);
+  const Vector exact = random_vector(field.cells.rows(), 5);
+  Host host(field.cells, "tolerance=1e-10");
+  host.check(dealt(field).give(host.solver));
+  Vector b = field.whole() * exact;
+  Vector x = host.solve(b);
+  EXPECT_EQ(host.status, CAPROCK_OK) << host.message();
+  const double level = x[0] - exact[0];
+  for (double& value : x) value -= level;
+  EXPECT_LT(relative_error(x, exact), 1e-6);
+  b[3] += norm(b);
+  host.solve(b);
+  EXPECT_GT(host.status, 0);
 }
 
 TEST(Wells, MayPerforateRowsThatTheMatrixFixes) {
