@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from backends import BACKEND_CASES, backends
 from cases import CASES
 from chart import two_digits
 from data import DATA
@@ -182,6 +183,7 @@ STUDIES = {
     "layouts": Study(layouts, ("ness", "norne")),
     "one-owner": Study(one_owner, ("spe10",)),
     "weak-scaling": Study(weak_scaling),
+    "backends": Study(backends, BACKEND_CASES),
     "petsc": Study(petsc),
     "multiscale": Study(multiscale, ("spe10",)),
     "structured": Study(structured),

@@ -23,7 +23,7 @@ if(CAPROCK_SANITIZE OR CAPROCK_SANITIZE_THREADS OR CAPROCK_WRAPPERS_FROM)
   set(apart "")
   set(folders "")
   foreach(source IN LISTS caprock_sources)
-    file(STRINGS ${source} wraps REGEX "^#include <(MueLu|Zoltan2|Amesos2|Tpetra)")
+    file(STRINGS ${source} wraps REGEX "^#include <(MueLu|Zoltan2|Amesos2|Tpetra|Ifpack2|BelosMultiVecTraits_Tpetra)")
     if(wraps AND CAPROCK_WRAPPERS_FROM) # ccache cannot help another compiler
       file(RELATIVE_PATH name ${PROJECT_SOURCE_DIR} ${source})
       list(APPEND caprock_borrowed_objects

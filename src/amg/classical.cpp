@@ -9,8 +9,8 @@
 #include "amg/thinned_product.hpp"
 #include "base/cost_model.hpp"
 #include "linalg/upwind.hpp"
-#include "multilevel/sparse_levels.hpp"
 #include "smoothers/tied_rows.hpp"
+#include "trilinos/levels.hpp"
 
 namespace caprock {
 namespace {
@@ -141,7 +141,7 @@ class Classical final : public Coarsening {
 
 std::unique_ptr<Preconditioner> make_classical_amg(const Problem& problem,
                                                    const Array<short>* functions) {
-  return make_sparse_multilevel(problem, std::make_unique<Classical>(problem, functions));
+  return make_from_coarsening(problem, std::make_unique<Classical>(problem, functions));
 }
 
 }  // namespace caprock

@@ -13,6 +13,8 @@
 #include "linalg/tpetra_matrix.hpp"
 #include "linalg/vector_ops.hpp"
 #include "multilevel/hierarchy.hpp"
+#include "trilinos/on_device.hpp"
+#include "trilinos/tpetra.hpp"
 
 namespace caprock {
 namespace {
@@ -72,7 +74,8 @@ class CoarsestSolve final : public SmootherBase {
     constexpr Gid kLargestFactorised = 5000;
     method_ =
         problem.factory.make(a_.row_layout().global_size() <= kLargestFactorised ? "direct" : "amg",
-                             {a_, no_topology_, Options(), problem.factory, problem.symmetric});
+                             {a_, no_topology_, Options().with_default("backend", "native"),
+                              problem.factory, problem.symmetric});
   }
   void Apply(AnyVectors& x, const AnyVectors& b, bool /*x_is_zero*/) const override {
     method_->apply(b.getData(0).get(), x.getDataNonConst(0).get());
@@ -169,7 +172,8 @@ void add_defaults(const Problem& problem, ParameterList& list) {
   list.get("aggregation: drop tol", coordinates_of(problem) != nullptr ? 0.0 : 0.02);
   // Scaled by row sums, no eigenvalue exceeds 1. An estimate would be 0 where nothing is coupled.
   if (list.get("sa: use rowsumabs diagonal scaling", true)) list.get("sa: max eigenvalue", 1.0);
-  list.get("filtered matrix: use spread lumping", true);
+  // The Kokkos factories, which are the default on threads and devices, reject that lumping.
+  if (list.get("filtered matrix: use spread lumping", true)) list.get("use kokkos refactor", false);
   list.get("rap: fix zero diagonals", true);
 }
 
@@ -182,7 +186,7 @@ std::string reason(const std::exception& error) {
   return message.substr(0, std::min<Size>(message.find("\n\n"), 400));
 }
 
-class SmoothedAggregation final : public Preconditioner {
+class SmoothedAggregation final : public Preconditioner, public OnDevice {
  public:
   explicit SmoothedAggregation(const Problem& problem)
       : problem_(problem), comm_(with_mpi(problem.a.comm())) {
@@ -200,6 +204,13 @@ class SmoothedAggregation final : public Preconditioner {
     cycle_->hierarchy->Iterate(*cycle_->r, *cycle_->z, 1, true);
     trilinos::copy_out(*cycle_->z->getTpetra_MultiVector(), z);
     axpby(n, scale_, z, 0, z, z);
+  }
+
+  void apply_on_device(const DeviceVector& r, DeviceVector& z) const override {
+    cycle_->r->getTpetra_MultiVector()->update(scale_, trilinos::unwrap(r), 0);
+    cycle_->z->putScalar(0);
+    cycle_->hierarchy->Iterate(*cycle_->r, *cycle_->z, 1, true);
+    trilinos::unwrap(z).update(1, *cycle_->z->getTpetra_MultiVector(), 0);
   }
 
   void refresh(Refresh /*depth*/) override { build(); }

@@ -13,6 +13,7 @@
 #include "base/cost_model.hpp"
 #include "linalg/row_samples.hpp"
 #include "linalg/vector_ops.hpp"
+#include "trilinos/on_device.hpp"
 
 namespace caprock {
 namespace {
@@ -116,7 +117,7 @@ void balance_units(const Matrix& a, bool symmetric, std::vector<Function>& place
   }
 }
 
-class SystemsAmg final : public Preconditioner {
+class SystemsAmg final : public Preconditioner, public DeviceWrapper {
  public:
   explicit SystemsAmg(const Problem& problem)
       : blocks_(problem.a),
@@ -130,12 +131,16 @@ class SystemsAmg final : public Preconditioner {
     inner_ = make_classical_amg({scalar_, no_topology_, problem.options, problem.factory,
                                  problem.symmetric, problem.transposed},
                                 &functions);
+    wrap_on_device(
+        problem.options, *inner_, scalar_.row_layout(), scalar_.row_layout(),
+        [&](const double* r, double* to) { scale(&Function::row_factor, r, to); },
+        [&](const double* z, double* to) { scale(&Function::column_factor, z, to); });
   }
 
   void apply(const double* r, double* z) const override {
-    for_each_index(scalar_.rows(), [&](Index i) { r_[i] = place_of(i).row_factor * r[i]; });
+    scale(&Function::row_factor, r, r_.data());
     inner_->apply(r_.data(), z);
-    for_each_index(scalar_.rows(), [&](Index i) { z[i] *= place_of(i).column_factor; });
+    scale(&Function::column_factor, z, z);
   }
   void refresh(Refresh depth) override {
     take_values();
@@ -157,6 +162,9 @@ class SystemsAmg final : public Preconditioner {
 
  private:
   const Function& place_of(Size unknown) const { return places_[unknown % places_.size()]; }
+  void scale(double Function::*factor, const double* from, double* to) const {
+    for_each_index(scalar_.rows(), [&](Index i) { to[i] = place_of(i).*factor * from[i]; });
+  }
 
   // In the order of to_scalar.
   void take_values() {

@@ -33,4 +33,36 @@ Size local_size(const TpetraMap& map) {
 #endif
 }
 
+#ifdef TPETRA_ENABLE_BLOCKCRS_LITTLEBLOCK_LAYOUTLEFT
+constexpr bool kBlocksByRows = false;
+#else
+constexpr bool kBlocksByRows = true;
+#endif
+
+// Tpetra takes only views that count their users. So a view of one of our arrays borrows the count
+// of an empty one, through an inner constructor that is known to exist up to Kokkos 4.6.
+inline bool can_borrow() { return KOKKOS_VERSION < 40700 && !kokkos_has_device(); }
+
+template <class View, class T, class... Extents>
+View borrowed([[maybe_unused]] const T* values, [[maybe_unused]] Extents... extents) {
+#if KOKKOS_VERSION < 40700
+  const View counted(Kokkos::view_alloc(Kokkos::WithoutInitializing, "caprock"), 0 * extents...);
+  return View(Kokkos::Impl::ViewTracker<View>(counted),
+              View(const_cast<T*>(values), extents...).impl_map());
+#else
+  return {};
+#endif
+}
+
+template <class State, class Cg, class Residual>
+void start_cg(Cg& cg, const Residual& r) {
+#if TRILINOS_MAJOR_MINOR_VERSION >= 160100
+  cg.initializeCG(Teuchos::rcp(new State), r);
+#else
+  State state;
+  state.R = r;
+  cg.initializeCG(state);
+#endif
+}
+
 }  // namespace caprock::trilinos

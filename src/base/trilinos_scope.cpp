@@ -1,5 +1,6 @@
 #include "base/trilinos_scope.hpp"
 
+#include <omp.h>
 #include <pthread.h>
 
 #include <Kokkos_Core.hpp>
@@ -13,6 +14,7 @@
 #include <thread>
 
 #include "base/mpi_library.hpp"
+#include "base/parallel.hpp"
 #include "base/trilinos_end.hpp"
 
 namespace caprock {
@@ -53,6 +55,7 @@ int depth = 0;  // of nested scopes
 std::optional<CLocaleScope> c_locale;
 
 std::atomic<bool> kokkos_was_used{false};
+std::atomic<bool> device_is_imitated{false};
 
 // True in a child that was forked while a thread was inside Trilinos. That thread does not exist
 // here, so the mutex stays locked and Trilinos's state stays half changed.
@@ -66,7 +69,7 @@ bool forked_inside_trilinos = false;
 
 }  // namespace
 
-TrilinosScope::TrilinosScope(const Comm& comm) {
+TrilinosLock::TrilinosLock(const Comm& comm) {
   if (!comm.usable()) fail(CAPROCK_ERROR_COMMUNICATOR, "this method needs MPI, which has ended");
   require_matching_mpi_if_running();
   if (forked_inside_trilinos) {
@@ -86,18 +89,49 @@ TrilinosScope::TrilinosScope(const Comm& comm) {
     const Size jitter = std::hash<std::thread::id>()(std::this_thread::get_id()) >> (attempt % 32);
     std::this_thread::sleep_for(std::chrono::microseconds(50 + jitter % 1000));
   }
-  if (depth == 0) c_locale.emplace();
-  ++depth;
-  host_random_state_ = initstate(1, random_state_, sizeof random_state_);
   lock.release();
 }
 
-TrilinosScope::~TrilinosScope() {
+TrilinosLock::~TrilinosLock() {
   if (Kokkos::is_initialized()) kokkos_was_used = true;
-  setstate(host_random_state_);
-  if (--depth == 0) c_locale.reset();
   trilinos_mutex.unlock();
 }
+
+TrilinosScope::TrilinosScope(const Comm& comm) : lock_(comm) {
+  if (depth == 0) c_locale.emplace();
+  ++depth;
+  host_random_state_ = initstate(1, random_state_, sizeof random_state_);
+}
+
+TrilinosScope::~TrilinosScope() {
+  setstate(host_random_state_);
+  if (--depth == 0) c_locale.reset();
+}
+
+void start_kokkos() {
+  if (Kokkos::is_initialized()) return;
+  const int host_threads = omp_get_max_threads();
+#if KOKKOS_VERSION >= 30700
+  if (Kokkos::is_finalized()) fail(CAPROCK_ERROR_ORDER, "Kokkos has been finalised");
+  Kokkos::initialize(
+      Kokkos::InitializationSettings().set_num_threads(thread_count()).set_disable_warnings(true));
+#else
+  Kokkos::InitArguments settings(thread_count());
+  settings.disable_warnings = true;
+  Kokkos::initialize(settings);
+#endif
+  omp_set_num_threads(host_threads);  // which an OpenMP Kokkos changes
+  static_cast<void>(std::atexit([] {
+    if (Kokkos::is_initialized()) Kokkos::finalize();
+  }));
+}
+
+bool kokkos_has_device() {
+  return device_is_imitated ||
+         !std::is_same_v<Kokkos::DefaultExecutionSpace::memory_space, Kokkos::HostSpace>;
+}
+
+void imitate_device(bool imitate) { device_is_imitated = imitate; }
 
 bool kokkos_has_ended() { return kokkos_was_used && !Kokkos::is_initialized(); }
 

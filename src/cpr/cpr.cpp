@@ -10,10 +10,12 @@
 
 #include "base/cost_model.hpp"
 #include "cpr/cell_blocks.hpp"
+#include "cpr/device_stages.hpp"
 #include "cpr/stage_system.hpp"
 #include "cpr/well_border.hpp"
 #include "cpr/well_elimination.hpp"
 #include "linalg/vector_ops.hpp"
+#include "trilinos/backend.hpp"
 
 namespace caprock {
 namespace {
@@ -30,7 +32,7 @@ std::unique_ptr<Preconditioner> make_pressure_stage(const Problem& problem, cons
   return border && name != "host" ? with_border(stage, border, make) : make(stage);
 }
 
-class Cpr final : public Preconditioner {
+class Cpr final : public Preconditioner, public OnDevice {
  public:
   using MakeFullStage = FunctionRef<std::unique_ptr<Preconditioner>(const std::string&)>;
 
@@ -40,7 +42,8 @@ class Cpr final : public Preconditioner {
         well_source_(std::move(wells)),
         wells_(well_source_ ? well_source_() : nullptr),
         order_(problem.options.word("cpr_order")),
-        system_(problem_, kinds, order_.back() != 'p'),
+        on_device_(uses_trilinos(problem.options)),
+        system_(problem_, kinds, order_.back() != 'p' && !on_device_),
         pressure_stage_(make_pressure_stage(problem_, system_.matrix(), border_source())),
         full_stage_(make_full_stage(problem.options.word("cpr_full_stage"))),
         pressure_r_(system_.matrix().unknowns()),
@@ -51,7 +54,13 @@ class Cpr final : public Preconditioner {
     copy_matrix();
   }
 
+  bool runs_on_device() const override { return on_device_; }
+  void apply_on_device(const DeviceVector& r, DeviceVector& z) const override {
+    device_->apply_on_device(r, z);
+  }
+
   void apply(const double* r, double* z) const override {
+    if (on_device_) return apply_from_host(*device_, device_->space(), r, z);
     const Index n = problem_.a.unknowns();
     double* correction = z;
     for (Size stage = 0; stage < order_.size(); ++stage) {
@@ -116,30 +125,43 @@ class Cpr final : public Preconditioner {
 
   // The host's values may change under a setup that is kept, and the operator must not.
   void copy_matrix() {
-    if (order_ != "pf") own_a_ = problem_.a.copy();
+    if (on_device_) {
+      device_.emplace(problem_.a, wells_.get(), system_, order_, *pressure_stage_, *full_stage_);
+    } else if (order_ != "pf") {
+      own_a_ = problem_.a.copy();
+    }
   }
 
   Problem problem_;
   WellSource well_source_;
   std::shared_ptr<const WellsApart> wells_;
   std::string order_;
+  bool on_device_;
   Matrix own_a_;  // for the residual after a full stage, in the orders that need one
   StageSystem system_;
   std::unique_ptr<Preconditioner> pressure_stage_, full_stage_;
+  std::optional<DeviceStages> device_;
   mutable Array<double> pressure_r_, pressure_x_, residual_, product_, correction_;
 };
 
 // A method for the scalar rows as one for their cells' blocks, or the other way round.
-class Regrouped final : public Preconditioner {
+class Regrouped final : public Preconditioner, public DeviceWrapper {
  public:
   enum class Inner { blocks, rows };
 
-  Regrouped(std::shared_ptr<CellBlocks> cells, Inner layout, std::unique_ptr<Preconditioner> inner)
+  Regrouped(const Problem& rows, std::shared_ptr<CellBlocks> cells, Inner layout,
+            std::unique_ptr<Preconditioner> inner)
       : cells_(std::move(cells)),
         blocks_(layout == Inner::blocks),
         inner_(std::move(inner)),
         r_(blocks_ ? cells_->matrix().unknowns() : cells_->scalar_rows()),
-        z_(r_.size()) {}
+        z_(r_.size()) {
+    if (!blocks_) return;  // that is the host's own function
+    wrap_on_device(
+        rows.options, *inner_, rows.a.row_layout(), unknowns_of(cells_->matrix()),
+        [&](const double* r, double* to) { cells_->to_blocks(r, to); },
+        [&](const double* z, double* to) { cells_->to_rows(z, to); });
+  }
 
   void apply(const double* r, double* z) const override {
     blocks_ ? cells_->to_blocks(r, r_.data()) : cells_->to_rows(r, r_.data());
@@ -193,12 +215,12 @@ std::unique_ptr<Preconditioner> make_for_labelled_rows(const Problem& rows,
   blocks.transposed = rows.transposed;
   const auto make_full_stage = [&](const std::string& name) -> std::unique_ptr<Preconditioner> {
     if (name != "host") return rows.factory.make(name, blocks);
-    return std::make_unique<Regrouped>(cells, Regrouped::Inner::rows,
+    return std::make_unique<Regrouped>(rows, cells, Regrouped::Inner::rows,
                                        rows.factory.make(name, rows));
   };
   auto cpr =
       std::make_unique<Cpr>(blocks, cells->kinds(), make_full_stage, wells_on_blocks(cells, wells));
-  return std::make_unique<Regrouped>(cells, Regrouped::Inner::blocks, std::move(cpr));
+  return std::make_unique<Regrouped>(rows, cells, Regrouped::Inner::blocks, std::move(cpr));
 }
 
 }  // namespace
@@ -207,7 +229,7 @@ std::unique_ptr<Preconditioner> make_on_cells(const std::string& name, const Pro
   auto cells = std::make_shared<CellBlocks>(rows.a, rows.topology);
   auto method = rows.factory.make(name, {cells->matrix(), cells->topology(), rows.options,
                                          rows.factory, rows.symmetric, rows.transposed});
-  return std::make_unique<Regrouped>(cells, Regrouped::Inner::blocks, std::move(method));
+  return std::make_unique<Regrouped>(rows, cells, Regrouped::Inner::blocks, std::move(method));
 }
 
 std::unique_ptr<Preconditioner> make_cpr(const Problem& problem) {

@@ -15,6 +15,7 @@ class StageSystem {
   void refresh();
 
   const Matrix& matrix() const { return parts_.size() == 1 ? parts_[0].matrix() : coupled_; }
+  const std::vector<PressureSystem>& parts() const { return parts_; }
   void restrict_to(const double* r, double* stage_r) const;  // stage_r = R r
   void add_prolonged(const double* x, double* z) const;      // z += P x
   // result = r - A P x, which may be r. `x` has room for the matrix's ghost columns.

@@ -6,11 +6,12 @@
 #include "base/cost_model.hpp"
 #include "cpr/bordered_matrix.hpp"
 #include "linalg/vector_ops.hpp"
+#include "trilinos/on_device.hpp"
 
 namespace caprock {
 namespace {
 
-class Bordered final : public Preconditioner {
+class Bordered final : public Preconditioner, public DeviceWrapper {
  public:
   Bordered(Problem problem, BorderSource border, MakeMethod make)
       : problem_(std::move(problem)), border_(std::move(border)), make_(std::move(make)) {
@@ -44,6 +45,11 @@ class Bordered final : public Preconditioner {
     z_.resize(r_.size());
     inner_ = make_({matrix_->matrix(), matrix_->topology(), problem_.options, problem_.factory,
                     problem_.symmetric, problem_.transposed});
+    const auto cells = [&](const double* from, double* to) {
+      copy(problem_.a.unknowns(), from, to);
+    };
+    wrap_on_device(problem_.options, *inner_, unknowns_of(problem_.a),
+                   unknowns_of(matrix_->matrix()), cells, cells);
   }
 
   Problem problem_;

@@ -47,6 +47,16 @@ class Elements final : public Operator {
     return matrix[by_columns_ ? c * n + r : r * n + c];
   }
   Array<double> host_values() const;  // as the host gave them
+  // For a kernel of another back end.
+  struct Storage {
+    const Array<Index>&element_start, &unknown_of_slot, &unknown_start, &slots, &matrix_start;
+    const Array<double>& matrices;
+    bool by_columns;
+  };
+  Storage storage() const {
+    return {start_,        unknowns_.index, slots_start_, slots_by_unknown_,
+            matrix_start_, matrices_,       by_columns_};
+  }
   // Room for a value in each slot, which apply() overwrites.
   double* scratch() const { return products_.data(); }
 

@@ -8,26 +8,20 @@
 #include <BelosMultiVecTraits.hpp>
 #include <BelosOperatorTraits.hpp>
 #include <BelosTypes.hpp>
-#include <Teuchos_SerialDenseMatrix.hpp>
 #include <optional>
 
-#include "linalg/fused_vector_ops.hpp"
 #include "linalg/operator.hpp"
 #include "linalg/vector_ops.hpp"
 
 namespace caprock {
 
 // The vectors that Belos clones. It does so while it iterates, when a rank must not fail alone, so
-// they are allocated beforehand. GMRES clones both of its bases whole, but mostly uses only their
-// first few columns: a column therefore takes its vector when it is first used.
+// they are allocated beforehand. A column takes its vector when it is first used.
 class VectorPool {
  public:
-  // `most` is the number that it may grow to.
-  VectorPool(const Comm& comm, Index length, int count, int most)
-      : comm(comm), length(length), most_(most) {
-    storage_.reserve(most);
-    free_.reserve(most);
-    grow(count);
+  VectorPool(const Comm& comm, Index length, int count) : comm(comm), length(length) {
+    // The padding keeps equal entries of all vectors out of one cache set.
+    for (int k = 0; k < count; ++k) free_.push_back(storage_.emplace_back(Size(length) + 8).data());
   }
   double* take() {
     if (free_.empty()) fail(CAPROCK_ERROR_INTERNAL, "Belos asked for more vectors than planned");
@@ -36,30 +30,11 @@ class VectorPool {
     return vector;
   }
   void give_back(double* vector) { free_.push_back(vector); }
-  // Whether all ranks have, or could allocate, `count` free vectors. Collective.
-  bool ensure_free(int count) {
-    if (free_.size() >= Size(count) || storage_.size() == most_) return true;
-    bool grown = true;
-    try {
-      grow(2 * count);  // more than is needed, since each growth costs a reduction
-    } catch (const std::exception&) {
-      grown = false;
-    }
-    return comm.all(grown);
-  }
 
   const Comm& comm;
   const Index length;
 
  private:
-  void grow(int count) {
-    for (int k = 0; k < count && storage_.size() < most_; ++k) {
-      // The padding keeps equal entries of all vectors out of one cache set.
-      free_.insert(free_.begin(), storage_.emplace_back(Size(length) + 8).data());
-    }
-  }
-
-  Size most_;
   std::vector<Array<double>> storage_;
   std::vector<double*> free_;  // taken from the back, where the pages are warm
 };
@@ -88,19 +63,6 @@ struct Columns {
 
   int count() const { return static_cast<int>(columns.size()); }
   double* operator[](int k) const { return columns[k]->data(); }
-  // dots[k] = this rank's share of column k . y
-  void local_dots(const double* y, double* dots) const {
-    local_multi_dot(pool->length, count(), addresses().data(), y, dots);
-  }
-  // y = beta y + the sum of weights[k] times column k; returns this rank's share of y . y
-  double add_to(const double* weights, double beta, double* y) const {
-    return multi_axpby(pool->length, count(), weights, addresses().data(), beta, y);
-  }
-  std::vector<const double*> addresses() const {
-    std::vector<const double*> all(count());
-    for (int k = 0; k < count(); ++k) all[k] = (*this)[k];
-    return all;
-  }
 };
 
 }  // namespace caprock
@@ -110,7 +72,6 @@ namespace Belos {
 template <>
 class MultiVecTraits<double, caprock::Columns> {
   using MV = caprock::Columns;
-  using Dense = Teuchos::SerialDenseMatrix<int, double>;
 
  public:
   static Teuchos::RCP<MV> Clone(const MV& mv, int count) {
@@ -137,17 +98,10 @@ class MultiVecTraits<double, caprock::Columns> {
   static Teuchos::RCP<const MV> CloneView(const MV& mv, const std::vector<int>& index) {
     return CloneViewNonConst(mv, index);
   }
-  // Belos only checks that the basis is no longer than this, and we stop it sooner.
+  // Belos only compares these with each other.
   static std::ptrdiff_t GetGlobalLength(const MV& /*mv*/) { return PTRDIFF_MAX; }
   static int GetNumberVecs(const MV& mv) { return mv.count(); }
 
-  static void MvTimesMatAddMv(double alpha, const MV& a, const Dense& b, double beta, MV& mv) {
-    std::vector<double> weights(a.count());
-    for (int j = 0; j < mv.count(); ++j) {
-      for (int k = 0; k < a.count(); ++k) weights[k] = alpha * b(k, j);
-      a.add_to(weights.data(), beta, mv[j]);
-    }
-  }
   static void MvAddMv(double alpha, const MV& a, double beta, const MV& b, MV& mv) {
     for (int k = 0; k < mv.count(); ++k) {
       // A term with factor 0 may be a vector that was never set.
@@ -159,13 +113,6 @@ class MultiVecTraits<double, caprock::Columns> {
   static void MvDot(const MV& a, const MV& b, std::vector<double>& dots) {
     for (int k = 0; k < a.count(); ++k) dots[k] = caprock::local_dot(a.pool->length, a[k], b[k]);
     a.pool->comm.reduce(dots.data(), a.count(), caprock::Comm::Op::sum);
-  }
-  static void MvTransMv(double alpha, const MV& a, const MV& mv, Dense& b) {
-    for (int j = 0; j < mv.count(); ++j) {
-      a.local_dots(mv[j], b[j]);
-      a.pool->comm.reduce(b[j], a.count(), caprock::Comm::Op::sum);
-    }
-    b.scale(alpha);
   }
   static void MvNorm(const MV& mv, std::vector<double>& norms, NormType /*two*/ = TwoNorm) {
     MvDot(mv, mv, norms);

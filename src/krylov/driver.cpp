@@ -227,17 +227,21 @@ bool KrylovDriver::stop_after(const Progress& step) {
 }
 
 bool KrylovDriver::needs_true_vectors(const Run& run) const {
-  const bool recurs = run.method.reports_progress && run.interface == nullptr;
+  const bool recurs =
+      run.device != nullptr || (run.method.reports_progress && run.interface == nullptr);
   return run.observe_vectors || (!rule_.plain() && (!recurs || has_noise_floor_));
 }
 
-bool KrylovDriver::judge_step(double residual_norm, const double* x, const double* r) {
+bool KrylovDriver::judge_step(double residual_norm, const double* x, const double* r,
+                              double change) {
   Recurrence& now = recurrence_;
   if (!std::isfinite(residual_) || !std::isfinite(residual_norm)) {
     now.verdict = Stop::breakdown;
     return true;
   }
-  if (rule_.change_tolerance > 0) record_change(residual_norm);
+  if (rule_.change_tolerance > 0) {
+    std::isnan(change) ? record_change(residual_norm) : error_.record(change, residual_norm);
+  }
   if (residual_norm < kGain * now.least) {
     now.least = residual_norm;
     now.least_at = iterations_;
@@ -262,13 +266,14 @@ Stop KrylovDriver::run_recurrence(const Run& run) {
     error_.start(start);
   }
   const bool unit_vectors = run.method.normalises && run.interface == nullptr;
-  const CountedPreconditioner preconditioner(run.preconditioner, n_, unit_vectors ? 1 : start,
-                                             applications_);
+  const CountedPreconditioner preconditioner(
+      run.preconditioner, n_, unit_vectors || run.device != nullptr ? 1 : start, applications_);
   const auto restart =
       static_cast<int>(std::min<Gid>(run.restart, rule_.max_iterations - iterations_));
   const KrylovTask task{comm_, n_,    *system_.product, preconditioner,   r_.data(),
                         x_,    *this, restart,          run.definite_only};
-  const bool sound = run.interface != nullptr
+  const bool sound = run.device != nullptr ? recur_on_device(run, task)
+                     : run.interface != nullptr
                          ? interface_conjugate_gradients(task, *run.interface, applications_)
                          : run.method.run(task);
   const double claimed = std::exchange(residual_, measure(x_, r_.data()));

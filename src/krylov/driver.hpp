@@ -12,6 +12,8 @@
 
 namespace caprock {
 
+class DeviceOperands;
+
 enum class Stop {
   none,
   converged,
@@ -54,6 +56,7 @@ class KrylovDriver final : Monitor {
     bool definite_only;
     bool observe_vectors;
     Observer observer;
+    const DeviceOperands* device = nullptr;  // if not null, Belos iterates with these
   };
 
   // The largest entry of b is near 1, and `rhs_norm` is b's in the rule's norm.
@@ -109,7 +112,9 @@ class KrylovDriver final : Monitor {
   bool stop(double residual_norm, Iterate iterate) override;
   bool stop_after(const Progress& step) override;
   bool needs_true_vectors(const Run& run) const;
-  bool judge_step(double residual_norm, const double* x, const double* r);
+  // `change` is the largest of the iterate, or NaN if change_ has it.
+  bool judge_step(double residual_norm, const double* x, const double* r, double change = NAN);
+  bool recur_on_device(const Run& run, const KrylovTask& task);  // device_recurrence.cpp
   bool finished() const;
   double measure(const double* x, double* r) const;
   void measure_change(const double* x);

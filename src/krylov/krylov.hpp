@@ -51,7 +51,6 @@ bool interface_conjugate_gradients(const KrylovTask& task, const Condensed& syst
 // It returns after `restart` iterations, or sooner if its basis finds no memory.
 bool flexible_gmres(const KrylovTask& task);
 // From Belos.
-bool belos_gmres(const KrylovTask& task);
 bool bicgstab(const KrylovTask& task);
 bool richardson(const KrylovTask& task);
 

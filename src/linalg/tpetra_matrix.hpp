@@ -14,6 +14,8 @@ using CrsMatrix = Tpetra::CrsMatrix<double>;
 using MultiVector = Tpetra::MultiVector<double>;
 
 Teuchos::RCP<const Map> to_map(const Layout& layout);
+// The local columns of `a`, whose owned ones are `domain`.
+Teuchos::RCP<const Map> column_map(const Matrix& a, const Teuchos::RCP<const Map>& domain);
 // A filled copy, with blocks expanded to scalars.
 Teuchos::RCP<CrsMatrix> to_tpetra(const Matrix& blocks);
 

@@ -75,6 +75,8 @@ class MatrixWithWells final : public Operator {
  public:
   MatrixWithWells(const Matrix& a, std::shared_ptr<const WellsApart> wells)
       : a_(a), wells_(std::move(wells)) {}
+  const Matrix& matrix() const { return a_; }
+  const WellsApart& wells() const { return *wells_; }
   void apply(const double* x, double* y) const override;
   double apply_and_dot(const double* x, double* y) const override;
 

@@ -12,8 +12,9 @@ constexpr Index kLargestDense = 250;
 
 class Direct final : public Preconditioner {
  public:
-  explicit Direct(const Matrix& a)
+  Direct(const Matrix& a, Factorisation kind)
       : a_(a),
+        largest_dense_(kind == Factorisation::by_size ? kLargestDense : 0),
         gather_(Halo::between(a.row_layout(), a.row_layout().merged(a.row_layout().global_size()))),
         b_(Size(gather_.size()) * a.block_size()),
         x_(b_.size()) {
@@ -27,7 +28,7 @@ class Direct final : public Preconditioner {
     Matrix whole = to_scalar(Matrix(alone, alone, std::move(rows), a_.block_size()));
     const Index n = whole.rows();
     sparse_.reset();
-    if (n > kLargestDense) return factorise_sparse(whole);
+    if (n > largest_dense_) return factorise_sparse(whole);
     Array<double> dense(Size(n) * n, 0.0);
     for (Index i = 0; i < n; ++i) {
       for (Index k = whole.start()[i]; k < whole.start()[i + 1]; ++k) {
@@ -76,6 +77,7 @@ class Direct final : public Preconditioner {
   }
 
   const Matrix& a_;
+  Index largest_dense_;
   Halo gather_;
   DenseLu dense_;
   std::unique_ptr<SparseLu> sparse_;
@@ -84,6 +86,8 @@ class Direct final : public Preconditioner {
 
 }  // namespace
 
-std::unique_ptr<Preconditioner> make_direct(const Matrix& a) { return std::make_unique<Direct>(a); }
+std::unique_ptr<Preconditioner> make_direct(const Matrix& a, Factorisation kind) {
+  return std::make_unique<Direct>(a, kind);
+}
 
 }  // namespace caprock

@@ -78,26 +78,9 @@ class Hierarchy final : public Preconditioner {
 
   void describe(Report& report) const override {
     const Matrix& coarsest = levels_->coarsest();
-    std::vector<double> counts;
-    for (int l = 0; l <= last_; ++l) {
-      const double rows = l < last_ ? level(l).rows() : coarsest.rows();
-      const double entries = l < last_ ? level(l).entries() : coarsest.entries();
-      counts.insert(counts.end(), {rows, entries, rows > 0 ? 1.0 : 0.0});
-    }
-    coarsest.comm().reduce(counts.data(), static_cast<int>(counts.size()), Comm::Op::sum);
-    std::vector<double>& level_rows = report.lists["level_rows"] = {};
-    std::vector<double>& level_ranks = report.lists["level_ranks"] = {};
-    double entries = 0;
-    for (int l = 0; l <= last_; ++l) {
-      const double* count = &counts[3 * l];
-      level_rows.push_back(count[0]);
-      level_ranks.push_back(count[2]);
-      entries += count[1];
-      report.lines.push_back(text("level ", l, ": ", Gid(count[0]), " rows, ", Gid(count[1]),
-                                  " entries, on ", Gid(count[2]), " of the ranks"));
-    }
-    report.numbers["levels"] = last_ + 1;
-    report.numbers["operator_complexity"] = entries / std::max(counts[1], 1.0);
+    std::vector<LevelSize> sizes(last_ + 1, {1.0 * coarsest.rows(), 1.0 * coarsest.entries()});
+    for (int l = 0; l < last_; ++l) sizes[l] = {level(l).rows(), level(l).entries()};
+    describe_levels(coarsest.comm(), sizes, report);
     report.texts["precision"] = std::is_same_v<Real, float> ? "single" : "double";
     levels_->describe(report);
   }
@@ -168,6 +151,27 @@ class Hierarchy final : public Preconditioner {
 };
 
 }  // namespace
+
+void describe_levels(const Comm& comm, const std::vector<LevelSize>& sizes, Report& report) {
+  std::vector<double> counts;
+  for (const auto& [rows, entries] : sizes) {
+    counts.insert(counts.end(), {rows, entries, rows > 0 ? 1.0 : 0.0});
+  }
+  comm.reduce(counts.data(), static_cast<int>(counts.size()), Comm::Op::sum);
+  std::vector<double>& level_rows = report.lists["level_rows"] = {};
+  std::vector<double>& level_ranks = report.lists["level_ranks"] = {};
+  double entries = 0;
+  for (Size l = 0; l < sizes.size(); ++l) {
+    const double* count = &counts[3 * l];
+    level_rows.push_back(count[0]);
+    level_ranks.push_back(count[2]);
+    entries += count[1];
+    report.lines.push_back(text("level ", l, ": ", Gid(count[0]), " rows, ", Gid(count[1]),
+                                " entries, on ", Gid(count[2]), " of the ranks"));
+  }
+  report.numbers["levels"] = static_cast<double>(sizes.size());
+  report.numbers["operator_complexity"] = entries / std::max(counts[1], 1.0);
+}
 
 CycleScaling choose_scaling(const Problem& problem) {
   const Matrix& a = problem.a;

@@ -52,6 +52,11 @@ class Levels {
   virtual void store(const Real* x, double scale, double* z) const;
 };
 
+struct LevelSize {
+  double rows, entries;  // on this rank
+};
+void describe_levels(const Comm& comm, const std::vector<LevelSize>& sizes, Report& report);
+
 // The number by which a matrix is multiplied before it goes to the cycle's precision.
 struct CycleScaling {
   double scale;  // a power of two, or minus one for a negated matrix

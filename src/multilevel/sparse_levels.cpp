@@ -58,13 +58,10 @@ class SparseLevels final : public Levels<Real> {
                 problem.symmetric} {
     const Options& options = problem.options;
     LevelMatrix matrix = finest_;
-    while (matrix.level + 1 < options.integer("max_levels") &&
-           (matrix.a->row_layout().global_size() > options.integer("coarsest_rows") ||
-            (matrix.level == 0 && settings.keep_first_transfer))) {
+    while (needs_coarsening(matrix, options, settings)) {
       std::optional<Transfer> transfer = coarsening_->coarsen(*matrix.a, matrix.level);
       if (!transfer) break;
-      levels_.emplace_back().coarse_layout =
-          fewer_ranks(transfer->prolongation.column_layout(), options.integer("min_rows_per_rank"));
+      levels_.emplace_back().coarse_layout = coarse_layout(*transfer, options);
       adopt(levels_.back(), std::move(*transfer));
       matrix = next_matrix(matrix);
     }
@@ -107,12 +104,6 @@ class SparseLevels final : public Levels<Real> {
   }
 
  private:
-  // Merging more ranks at a time would save messages, but load the few that are left.
-  static Layout fewer_ranks(const Layout& layout, Gid least_rows) {
-    const bool enough = layout.global_size() >= least_rows * layout.active_ranks();
-    return enough ? layout : layout.merged(2 * least_rows);
-  }
-
   void adopt(SparseLevel<Real>& level, Transfer transfer) const {
     level.transfer = std::move(transfer);
     level.only_packed = level.transfer.in_floats && !settings_.keep_first_transfer && level.transfer.prolongation.column_layout() == level.coarse_layout;
@@ -213,6 +204,21 @@ class SparseLevels final : public Levels<Real> {
 };
 
 }  // namespace
+
+bool needs_coarsening(const LevelMatrix& matrix, const Options& options,
+                      const SparseLevelSettings& settings) {
+  return matrix.level + 1 < options.integer("max_levels") &&
+         (matrix.a->row_layout().global_size() > options.integer("coarsest_rows") ||
+          (matrix.level == 0 && settings.keep_first_transfer));
+}
+
+// Merging more ranks at a time would save messages, but load the few that are left.
+Layout coarse_layout(const Transfer& transfer, const Options& options) {
+  const Layout& layout = transfer.prolongation.column_layout();
+  const Gid least_rows = options.integer("min_rows_per_rank");
+  const bool enough = layout.global_size() >= least_rows * layout.active_ranks();
+  return enough ? layout : layout.merged(2 * least_rows);
+}
 
 Smoothing Coarsening::smoothing(const LevelMatrix& matrix) const {
   Smoothing chosen = smoother_options_.named_or(Smoothing::Type::gauss_seidel);

@@ -70,6 +70,11 @@ struct SparseLevelSettings {
   int coarse_cycles = 1;
 };
 
+// What the back ends share: whether a level gets another below it, and that one's layout.
+bool needs_coarsening(const LevelMatrix& matrix, const Options& options,
+                      const SparseLevelSettings& settings);
+Layout coarse_layout(const Transfer& transfer, const Options& options);
+
 // The problem's matrix must be scalar.
 std::unique_ptr<Preconditioner> make_sparse_multilevel(const Problem& problem,
                                                        std::unique_ptr<Coarsening> coarsening,

@@ -68,7 +68,8 @@ class Coupled final : public ClassSolver {
         if (member_[i] == 0 || member_[j] == 0) own_.value()[k] = j == i ? other : 0;
       }
     }
-    cycle_ = factory_.make("amg", {own_, no_topology_, Options(), factory_});
+    cycle_ = factory_.make(
+        "amg", {own_, no_topology_, Options().with_default("backend", "native"), factory_});
   }
 
   void solve(const double* b, double* x) const override {

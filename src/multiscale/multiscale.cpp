@@ -1,10 +1,11 @@
 #include "multiscale/multiscale.hpp"
 
 #include "linalg/product.hpp"
-#include "multilevel/sparse_levels.hpp"
 #include "multiscale/block_smoothers.hpp"
 #include "multiscale/residual_watch.hpp"
 #include "multiscale/smoothed_basis.hpp"
+#include "trilinos/levels.hpp"
+#include "trilinos/on_device.hpp"
 
 namespace caprock {
 namespace {
@@ -157,10 +158,13 @@ class Multiscale final : public Coarsening {
 };
 
 // A method whose solutions go to a ResidualWatch.
-class Watched final : public Preconditioner {
+class Watched final : public Preconditioner, public DeviceWrapper {
  public:
-  Watched(std::unique_ptr<Preconditioner> method, std::shared_ptr<ResidualWatch> watch)
-      : method_(std::move(method)), watch_(std::move(watch)) {}
+  Watched(const Options& options, std::unique_ptr<Preconditioner> method,
+          std::shared_ptr<ResidualWatch> watch)
+      : method_(std::move(method)), watch_(std::move(watch)) {
+    forward_on_device(options, *method_);
+  }
   void note_solution(const double* x) const override { watch_->note_solution(x); }
   void apply(const double* r, double* z) const override { method_->apply(r, z); }
   void refresh(Refresh depth) override { method_->refresh(depth); }
@@ -227,9 +231,9 @@ std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem, MakeBasi
   const double share = options.real("multiscale_update_residual");
   const auto watch = share > 0 ? std::make_shared<ResidualWatch>(problem.a, share) : nullptr;
   const SparseLevelSettings settings{!first->unsplit_blocks, solves ? kCyclesForASolve : 1};
-  auto method = make_sparse_multilevel(
+  auto method = make_from_coarsening(
       tuned, std::make_unique<Multiscale>(problem, std::move(first), make_basis, watch), settings);
-  return watch ? std::make_unique<Watched>(std::move(method), watch) : std::move(method);
+  return watch ? std::make_unique<Watched>(options, std::move(method), watch) : std::move(method);
 }
 
 }  // namespace caprock

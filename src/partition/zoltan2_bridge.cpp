@@ -67,7 +67,7 @@ Array<int> zoltan2_parts(const ZoltanObjects& objects, int parts, const char* me
   Array<int> part(n);
   const Comm comm = with_mpi(objects.layout.comm());
   const TrilinosScope scope(comm);
-  const trilinos::Map starts_kokkos(1, 0, trilinos::wrap(Comm()));  // which Zoltan2 assumes is done
+  start_kokkos();  // which Zoltan2 assumes is done
   const Incidence incidence(objects);
   // Ranks without objects stay out, since Zoltan would spread its work over them.
   const auto ranks = trilinos::wrap(comm)->split(n > 0 ? 0 : -1, comm.rank());

@@ -231,7 +231,7 @@ class GaussSeidel final : public Smoother<Real> {
       outside += std::abs(a.value()[k]);
       part.outside.push_back({i, a.column()[k], static_cast<Real>(a.value()[k] * scale)});
     }
-    const double raised = std::copysign(std::max(std::abs(d), std::abs(d) / 2 + outside), d);
+    const double raised = hybrid_diagonal(d, outside);
     if (raised != d) part.outside.push_back({i, i, static_cast<Real>((d - raised) * scale)});
     return raised;
   }

@@ -17,25 +17,9 @@
 namespace caprock {
 namespace {
 
-Array<Index> choose_order(const Problem& problem, const Subdomain& rows) {
-  if (problem.options.is("ilu_ordering", "natural")) return rows.natural_order();
-  if (problem.options.is("ilu_ordering", "rcm")) {
-    return reverse_cuthill_mckee(rows.size(), [&](Index i) {
-      return Neighbours{rows[i].column, rows[i].length};
-    });
-  }
-  const Field<double>* potential = problem.topology.find_reals("potential");
-  if (potential == nullptr || potential->width != 1) {
-    fail(CAPROCK_ERROR_TOPOLOGY,
-         "ilu_ordering=potential needs one value for each row: give \"potential\" to "
-         "caprock_set_row_values");
-  }
-  return by_falling_potential(rows, potential->values.data());
-}
-
 IluPattern choose_pattern(const Problem& problem, const Subdomain& rows) {
   const Options& options = problem.options;
-  Array<Index> order = choose_order(problem, rows);
+  Array<Index> order = ilu_order(problem, rows);
   if (options.is("ilu_type", "level")) {
     return level_pattern(rows, std::move(order), static_cast<int>(options.integer("ilu_level")));
   }
@@ -171,6 +155,22 @@ int overlap_of(const Problem& problem) {
 }
 
 }  // namespace
+
+Array<Index> ilu_order(const Problem& problem, const Subdomain& rows) {
+  if (problem.options.is("ilu_ordering", "natural")) return rows.natural_order();
+  if (problem.options.is("ilu_ordering", "rcm")) {
+    return reverse_cuthill_mckee(rows.size(), [&](Index i) {
+      return Neighbours{rows[i].column, rows[i].length};
+    });
+  }
+  const Field<double>* potential = problem.topology.find_reals("potential");
+  if (potential == nullptr || potential->width != 1) {
+    fail(CAPROCK_ERROR_TOPOLOGY,
+         "ilu_ordering=potential needs one value for each row: give \"potential\" to "
+         "caprock_set_row_values");
+  }
+  return by_falling_potential(rows, potential->values.data());
+}
 
 std::unique_ptr<Preconditioner> make_schwarz(const Problem& problem) {
   return std::make_unique<Schwarz>(problem, overlap_of(problem), false);

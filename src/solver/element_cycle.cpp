@@ -13,6 +13,7 @@
 #include "linalg/product.hpp"
 #include "linalg/vector_ops.hpp"
 #include "partition/coarse_blocks.hpp"
+#include "trilinos/backend.hpp"
 
 namespace caprock {
 namespace {
@@ -37,6 +38,17 @@ bool every_part_has_a_sink(const Matrix& centres, const Array<double>& sink) {
   return centres.comm().all(std::count(sums.begin(), sums.end(), 0.0) == 0);
 }
 
+// sign D^-1 B
+Matrix shares_of(const Matrix& arms, const Array<double>& diagonal, double sign) {
+  Matrix shares = transpose(arms);
+  for (Index i = 0; i < shares.rows(); ++i) {
+    for (Index k = shares.start()[i]; k < shares.start()[i + 1]; ++k) {
+      shares.value()[k] /= sign * diagonal[i];
+    }
+  }
+  return shares;
+}
+
 }  // namespace
 
 std::unique_ptr<ElementCycle> ElementCycle::make(const Elements& elements, const Layout& rows,
@@ -51,6 +63,7 @@ std::unique_ptr<ElementCycle> ElementCycle::make(const Elements& elements, const
   made->centre_r_ = std::move(sink);
   made->centre_z_.resize(elements.count());
   made->cycle_ = factory.make("amg", {made->centres_, made->no_topology_, options, factory, true});
+  if (uses_trilinos(options)) made->copy_to_device(rows);
   return made;
 }
 
@@ -92,16 +105,31 @@ bool ElementCycle::find_arms(const Comm& comm, Array<double>& sink) {
   return comm.all(suits);
 }
 
+Matrix ElementCycle::arms(const Layout& rows) const {
+  return {Layout(rows.comm(), elements_.count()), rows, elements_.by_element(arm_),
+          elements_.ghost_rows()};
+}
+
+void ElementCycle::copy_to_device(const Layout& rows) {
+  const DeviceMatrix from(shares_of(arms(rows), diagonal_, 1));
+  Array<double> inverse = diagonal_.copy();
+  for (double& entry : inverse) entry = 1 / entry;
+  device_ =
+      Device{DeviceMatrix(transpose(from.on_host())), from, from.range().copy_of(inverse.data()),
+             from.domain().zeros(), from.domain().zeros()};
+}
+
+void ElementCycle::apply_on_device(const DeviceVector& r, DeviceVector& z) const {
+  device_->to_centres.multiply(r, device_->centre_r);
+  caprock::apply_on_device(*cycle_, device_->centre_r, device_->centre_z);
+  device_->from_centres.multiply(device_->centre_z, z);
+  multiply_entries(device_->inverse_diagonal, r, 1, z);
+}
+
 void ElementCycle::eliminate_unknowns(const Layout& rows, const Array<double>& sink) {
-  const Layout centres(rows.comm(), elements_.count());
-  const Matrix arms(centres, rows, elements_.by_element(arm_), elements_.ghost_rows());
-  Matrix shares = transpose(arms);
-  for (Index i = 0; i < shares.rows(); ++i) {
-    for (Index k = shares.start()[i]; k < shares.start()[i + 1]; ++k) {
-      shares.value()[k] /= -diagonal_[i];
-    }
-  }
-  const Matrix product = multiply(arms, std::exchange(shares, {}));
+  const Matrix to_centres = arms(rows);
+  const Layout& centres = to_centres.row_layout();
+  const Matrix product = multiply(to_centres, shares_of(to_centres, diagonal_, -1));
   // The diagonal comes from the row's sum, which is free of cancellation.
   Csr sorted = build_rows(centres.size(), 1.0 * product.entries() + centres.size(),
                           [&](Range range, RowWriter& out) {

@@ -12,6 +12,8 @@
 #include "smoothers/nested_factorisation.hpp"
 #include "smoothers/schwarz.hpp"
 #include "structured/smg.hpp"
+#include "trilinos/backend.hpp"
+#include "trilinos/one_level.hpp"
 
 namespace caprock {
 namespace {
@@ -46,6 +48,9 @@ class BuiltinFactory final : public Factory {
                                        const Problem& problem) const override {
     const int b = problem.a.block_size();
     if (name == "auto") return make(b > 1 ? "cpr" : "amg", problem);
+    if (uses_trilinos(problem.options)) {
+      if (auto method = make_one_level_on_device(name, problem)) return method;
+    }
     for (const Method& method : kMethods) {
       if (name != method.name) continue;
       if (method.scalar_only && b > 1) {

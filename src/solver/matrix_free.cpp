@@ -6,6 +6,7 @@
 #include "krylov/stopping_rule.hpp"
 #include "linalg/vector_ops.hpp"
 #include "solver/factory.hpp"
+#include "trilinos/backend.hpp"
 
 namespace caprock {
 namespace {
@@ -79,7 +80,13 @@ void MatrixFreeSolver::build(const Elements& elements) {
   results_.restart_setup_clock();
   {
     const Stopwatch timing = results_.time_setup();
+    check_backend(options_);
+    device_.reset();
     cycle_ = ElementCycle::make(elements, input_.shape().row_layout(), options_, builtin_factory());
+    if (cycle_ && uses_trilinos(options_)) {
+      device_ = std::make_unique<DeviceSystem>(elements, input_.shape(), nullptr);
+      device_->set_method(*cycle_);
+    }
   }
   if (!cycle_) return log_.write(1, "these elements need the assembled matrix");
   Report description;
@@ -90,6 +97,7 @@ void MatrixFreeSolver::build(const Elements& elements) {
   results_.count_setup(true);
   results_.note_memory();
   report.texts["preconditioner"] = "amg";
+  report.texts["backend"] = device_ ? "trilinos" : "native";
   report.texts["reuse"] = "rebuilt";
   report.texts["fallback"] = report.texts["redistribution"] = "none";
   report.numbers["symmetric"] = 1;
@@ -142,8 +150,9 @@ std::optional<Outcome> MatrixFreeSolver::solve_one(const double* host_b, const d
       }
       monitor.target = residual * std::min(0.1, 10 * rule.tolerance / shown);
     }
+    const KrylovTask task{comm, n, a, *cycle_, r.data(), x.data(), monitor, 0, true};
     if (outcome.iterations >= std::min(rule.max_iterations, kMostIterations) ||
-        !conjugate_gradients({comm, n, a, *cycle_, r.data(), x.data(), monitor, 0, true})) {
+        !(device_ ? device_conjugate_gradients(*device_, task) : conjugate_gradients(task))) {
       break;
     }
   }

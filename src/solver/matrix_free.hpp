@@ -4,6 +4,7 @@
 #pragma once
 
 #include "base/log.hpp"
+#include "solver/device_system.hpp"
 #include "solver/element_cycle.hpp"
 #include "solver/results.hpp"
 
@@ -38,7 +39,8 @@ class MatrixFreeSolver {
   Results& results_;
   double& in_use_;  // the result
   std::unique_ptr<ElementCycle> cycle_;
-  std::string built_for_;  // the input's versions and the setup's options
+  std::unique_ptr<DeviceSystem> device_;  // on the back end `trilinos`
+  std::string built_for_;                 // the input's versions and the setup's options
 };
 
 }  // namespace caprock

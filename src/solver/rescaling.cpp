@@ -10,6 +10,7 @@
 #include "graph/breadth_first.hpp"
 #include "linalg/mirror.hpp"
 #include "linalg/vector_ops.hpp"
+#include "trilinos/on_device.hpp"
 
 namespace caprock {
 namespace {
@@ -169,13 +170,18 @@ bool columns_were_scaled(const Matrix& a, const Array<double>& weight) {
   return a.comm().sum(gain) > 0;
 }
 
-class Rescaled final : public Preconditioner {
+class Rescaled final : public Preconditioner, public DeviceWrapper {
  public:
   Rescaled(const std::string& name, const Problem& problem)
-      : a_(problem.a), scaled_(a_.copy()), weights_(a_.rows(), 1.0), r_(a_.rows()) {
+      : a_(problem.a),
+        options_(problem.options),
+        scaled_(a_.copy()),
+        weights_(a_.rows(), 1.0),
+        r_(a_.rows()) {
     rescale(true);
     inner_ = problem.factory.make(name, {scaled_, problem.topology, problem.options,
                                          problem.factory, false, problem.transposed});
+    scale_on_device();
   }
 
   void apply(const double* r, double* z) const override {
@@ -188,6 +194,7 @@ class Rescaled final : public Preconditioner {
   void refresh(Refresh depth) override {
     rescale(depth == Refresh::all);
     inner_->refresh(depth);
+    scale_on_device();
   }
   bool symmetric() const override { return false; }
   Work work() const override {
@@ -206,6 +213,16 @@ class Rescaled final : public Preconditioner {
   const Matrix* matrix(const std::string& name) const override { return inner_->matrix(name); }
 
  private:
+  void scale_on_device() {
+    const auto rows = [&](const double* r, double* to) {
+      for (Index i = 0; i < a_.rows(); ++i) to[i] = columns_ ? r[i] : r[i] * weights_[i];
+    };
+    const auto columns = [&](const double* z, double* to) {
+      for (Index i = 0; i < a_.rows(); ++i) to[i] = columns_ ? z[i] / weights_[i] : z[i];
+    };
+    wrap_on_device(options_, *inner_, a_.row_layout(), a_.row_layout(), rows, columns);
+  }
+
   void rescale(bool new_weights) {
     if (auto found = new_weights ? symmetrising_weights(a_) : std::nullopt) {
       weights_ = std::move(*found);
@@ -220,6 +237,7 @@ class Rescaled final : public Preconditioner {
   }
 
   const Matrix& a_;
+  Options options_;
   Matrix scaled_;
   Array<double> weights_;
   bool columns_ = false;

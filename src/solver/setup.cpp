@@ -6,15 +6,35 @@
 #include "solver/methods_with_wells.hpp"
 #include "solver/rescaling.hpp"
 #include "solver/upwinding.hpp"
+#include "trilinos/backend.hpp"
 
 namespace caprock {
 
 Setup::Setup(const SetupContext& context, Form form)
-    : context_(context), system_(context.system, form), chain_(context.options) {}
+    : context_(context),
+      on_trilinos_(uses_trilinos(context.options)),
+      system_(context.system, form),
+      chain_(context.options) {
+  check_backend(context.options);
+}
 
 void Setup::apply(const double* r, double* z) const {
   method_->apply(r, z);
   system_.fixed_rows().zero_unknowns(z);
+}
+
+const DeviceOperands* Setup::on_device(const Operator& product) {
+  if (!on_trilinos_) return nullptr;
+  const Matrix& a = system_.matrix();
+  if (!device_ || !device_->stands_for(product)) {
+    device_.reset();
+    std::unique_ptr<DeviceSystem> made;
+    a.comm().together(
+        [&] { made = std::make_unique<DeviceSystem>(product, a, &system_.fixed_rows()); });
+    device_ = std::move(made);
+  }
+  device_->set_method(*method_);
+  return device_.get();
 }
 
 const Condensed* Setup::interface() const {
@@ -33,6 +53,7 @@ void Setup::prepare(Use use) {
   const Comm& comm = system_.matrix().comm();
   const bool new_values = !method_ || values_ != context_.system.values_version();
   if (new_values) {
+    device_.reset();
     if (const auto done = host_loop_.conclude(fresh())) {
       policy_.observe(*done, kGmres.vector_passes);
       use = Use::application;  // also in caprock_setup, since the host's loop will follow
@@ -158,7 +179,7 @@ void Setup::try_ilu(const double* r) {
     trial.lose();
   }
   context_.log.write(1, trial.has_won() ? "a trial of ilu alone took less work"
-                                         : "a trial of ilu alone took more work");
+                                        : "a trial of ilu alone took more work");
 }
 
 bool Setup::diagnose() {
@@ -308,6 +329,7 @@ void Setup::publish() const {
   published_counts_ = counts;
   published_story_ = chain_.story();
   report.texts["preconditioner"] = chain_.method();
+  report.texts["backend"] = on_trilinos_ ? "trilinos" : "native";
   report.texts["model"] = chain_.choice().model;
   report.texts["model_evidence"] = chain_.choice().seen;
   report.numbers["block_size"] =

@@ -7,6 +7,7 @@
 #include "base/log.hpp"
 #include "linalg/condensed.hpp"
 #include "solver/coupling_snapshot.hpp"
+#include "solver/device_system.hpp"
 #include "solver/fallback_chain.hpp"
 #include "solver/host_loop.hpp"
 #include "solver/rebuild_policy.hpp"
@@ -63,6 +64,8 @@ class Setup final : Operator {
   const Preconditioner& method() const { return *method_; }
   // The method, for system().matrix(): it leaves the fixed unknowns at zero.
   const Operator& preconditioner() const { return *this; }
+  // Null on the native back end. It lasts until the next call, or until there are new values.
+  const DeviceOperands* on_device(const Operator& product);
   // The method's interface system, if it has one that stands for the present values.
   const Condensed* interface() const;
   bool suits_cg() const;
@@ -89,6 +92,7 @@ class Setup final : Operator {
 
   // With the pattern.
   SetupContext context_;
+  bool on_trilinos_;
   RebuildPolicy policy_;
   double unobserved_work_ = 0;  // of the setups since the last iteration
   bool undo_scaling_ = false;
@@ -106,6 +110,7 @@ class Setup final : Operator {
 
   // With the values.
   Gid values_ = -1;
+  std::unique_ptr<DeviceSystem> device_;
   Reuse last_ = Reuse::rebuilt;
   bool fit_for_application_ = false;
   HostLoop host_loop_;

@@ -136,7 +136,8 @@ class Solve {
     };
     const Stop stop = driver_.run({*krylov_, setup_.preconditioner(),
                                    krylov_ == &kCg ? setup_.interface() : nullptr, options_.restart,
-                                   named_krylov_ == nullptr, monitor_.wants_vectors(), observer});
+                                   named_krylov_ == nullptr, monitor_.wants_vectors(), observer,
+                                   setup_.on_device(*driver_.system().product)});
     const Stretch done = watch.so_far();
     rate_ = done.decades / std::max(done.applications, 1.0);
     setup_.observe(done, krylov_->vector_passes);

@@ -3,16 +3,18 @@
 #include "base/cost_model.hpp"
 #include "linalg/submatrix.hpp"
 #include "linalg/upwind.hpp"
+#include "trilinos/on_device.hpp"
 
 namespace caprock {
 namespace {
 
-class Upwinded final : public Preconditioner {
+class Upwinded final : public Preconditioner, public DeviceWrapper {
  public:
   Upwinded(const std::string& name, const Problem& problem) : a_(problem.a), upwinded_(a_.copy()) {
     upwind(upwinded_);
     inner_ = problem.factory.make(name, {upwinded_, problem.topology, problem.options,
                                          problem.factory, false, problem.transposed});
+    forward_on_device(problem.options, *inner_);
   }
 
   void apply(const double* r, double* z) const override { inner_->apply(r, z); }

@@ -24,6 +24,10 @@ class StencilLevel final : public Level<double> {
   void set_next(StencilLevel& next) { next_ = &next; }
 
   StencilArrays& arrays() { return *arrays_; }
+  const Stencil& stencil() const { return arrays_->view(); }
+  const Transfer* transfer() const { return axis_ == kLast ? nullptr : &transfer_; }
+  Index extra_rows() const { return extra_rows_; }
+  bool relaxes_planes() const { return planes_; }
   const Remainder* remainder() const { return remainder_ ? &*remainder_ : nullptr; }
   // Once the stencil has new values: takes the remainder's, and sets up the relaxation.
   void factorise(const Array<Triplet>& outside);

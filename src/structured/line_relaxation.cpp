@@ -8,18 +8,19 @@
 
 namespace caprock::structured {
 
+std::vector<Parities> line_colours(const Stencil& a, int axis) {
+  if ((a.axes() & 4) == 0) return {{-1, 0, -1}, {-1, 1, -1}};
+  std::vector<Parities> sweep{{-1, 0, 0}, {-1, 0, 1}, {-1, 1, 1}, {-1, 1, 0}};
+  if (axis != 1) std::swap(sweep[1], sweep[3]);
+  if (a.count() <= 7) sweep.insert(sweep.begin(), Parities(sweep.back()));
+  return sweep;
+}
+
 LineRelaxation::LineRelaxation(const Stencil& a, int axis)
     : a_(a), coupled_(0), lines_(a.box(), a.symmetric()) {
-  const auto colour = [](int j, int k) { return Colour{j, k, {}, {}}; };
-  if ((a.axes() & 4) == 0) {
-    colours_ = {colour(0, -1), colour(1, -1)};
-  } else if (axis == 1) {
-    colours_ = {colour(0, 0), colour(0, 1), colour(1, 1), colour(1, 0)};
-  } else {
-    colours_ = {colour(0, 0), colour(1, 0), colour(1, 1), colour(0, 1)};
-  }
-  repeats_ = colours_.size() == 4 && a.count() <= 7;
-  if (repeats_) colours_.insert(colours_.begin(), Colour(colours_.back()));
+  for (const Parities& lines : line_colours(a, axis))
+    colours_.push_back({lines[1], lines[2], {}, {}});
+  repeats_ = colours_.size() > 4;
   sort_terms();
 }
 

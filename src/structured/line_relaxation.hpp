@@ -7,6 +7,8 @@ namespace caprock::structured {
 
 // Red-black line Gauss-Seidel; four colours where lines are coupled along both other axes. The
 // lines that stay when `axis` is coarsened come before the others.
+std::vector<Parities> line_colours(const Stencil& a, int axis);
+
 class LineRelaxation final : public Relaxation {
  public:
   LineRelaxation(const Stencil& a, int axis);

@@ -7,8 +7,10 @@
 
 #include <cmath>
 
+#include "structured/device_smg.hpp"
 #include "structured/embedding.hpp"
 #include "structured/level.hpp"
+#include "trilinos/backend.hpp"
 
 namespace caprock {
 namespace structured {
@@ -94,11 +96,15 @@ class StencilLevels final : public Levels<double> {
     report.lists["level_rows"].pop_back();
     report.lists["level_ranks"].pop_back();
     report.numbers["levels"] = count();
+    report.lines.pop_back();
+    describe_plan(report);
+  }
+  void describe_plan(Report& report) const {
     std::string axes;
     for (const Index axis : plan_.axes) axes += static_cast<char>('i' + axis);
     report.texts["smg_axes"] = axes;
     report.texts["smg_relaxation"] = plan_.planes ? "planes" : "lines";
-    report.lines.back() = text("smg relaxes ", report.texts["smg_relaxation"], "; axes ", axes);
+    report.lines.push_back(text("smg relaxes ", report.texts["smg_relaxation"], "; axes ", axes));
   }
 
  private:
@@ -116,8 +122,12 @@ class StencilLevels final : public Levels<double> {
 std::unique_ptr<Preconditioner> make_smg(const Problem& problem) {
   CellGrid grid(problem, "smg");
   const double scale = choose_scaling(problem).scale;
-  return make_hierarchy<double>(
-      problem, scale, std::make_unique<structured::StencilLevels>(problem, std::move(grid), scale));
+  auto levels = std::make_unique<structured::StencilLevels>(problem, std::move(grid), scale);
+  if (!uses_trilinos(problem.options))
+    return make_hierarchy<double>(problem, scale, std::move(levels));
+  Report plan;
+  levels->describe_plan(plan);
+  return structured::make_device_smg(problem, std::move(levels), std::move(plan));
 }
 
 }  // namespace caprock

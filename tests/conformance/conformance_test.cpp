@@ -12,9 +12,10 @@ namespace {
 
 class Method : public testing::TestWithParam<std::string> {
  protected:
-  static bool coupled() { return GetParam() == "cpr"; }
+  static std::string method() { return method_of(GetParam()); }
+  static bool coupled() { return method() == "cpr"; }
   // Without a preconditioner, rounding alone moves the count of iterations.
-  static bool weak() { return GetParam() == "none" || GetParam() == "jacobi"; }
+  static bool weak() { return method() == "none" || method() == "jacobi"; }
   static System system_on(const Rock& rock) {
     return coupled() ? implicit_jacobian(rock, 2) : five_spot(rock);
   }
@@ -42,6 +43,8 @@ class Method : public testing::TestWithParam<std::string> {
 
 INSTANTIATE_TEST_SUITE_P(Every, Method, testing::ValuesIn(methods()),
                          [](const auto& info) { return info.param; });
+INSTANTIATE_TEST_SUITE_P(OnTrilinos, Method, testing::ValuesIn(methods_on_trilinos()),
+                         [](const auto& info) { return method_of(info.param); });
 
 TEST_P(Method, IsAFixedLinearOperator) {
   for (const auto& [precision, error] : {std::pair{"double", 1e-9}, {"auto", 1e-3}}) {
@@ -66,7 +69,7 @@ TEST_P(Method, IsSymmetricWhereCgIsChosen) {
   EXPECT_TRUE(symmetric || !cg);
   // The methods that the manual gives CG must not slip out of this test by losing it.
   const std::set<std::string> with_cg{"auto", "amg", "smg", "jacobi", "none", "direct"};
-  EXPECT_TRUE(cg || with_cg.count(GetParam()) == 0);
+  EXPECT_TRUE(cg || with_cg.count(method()) == 0);
 }
 
 TEST_P(Method, RepeatsItsBitsWithThreads) {

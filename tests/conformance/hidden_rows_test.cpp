@@ -30,6 +30,8 @@ class HiddenRows : public testing::TestWithParam<std::string> {
 
 INSTANTIATE_TEST_SUITE_P(Every, HiddenRows, testing::ValuesIn(methods()),
                          [](const auto& info) { return info.param; });
+INSTANTIATE_TEST_SUITE_P(OnTrilinos, HiddenRows, testing::ValuesIn(methods_on_trilinos()),
+                         [](const auto& info) { return method_of(info.param); });
 
 TEST_P(HiddenRows, IdentityRowsInAnyUnitsAndOfEitherSign) {
   for (const double unit : {1e-12, -1e-3, 1e9}) {
@@ -53,7 +55,7 @@ TEST_P(HiddenRows, CellsThatDryAndWetAgain) {
 
 TEST_P(HiddenRows, PenaltiesFromMildToHuge) {
   // Without a preconditioner, the matrix's condition number is the penalty itself.
-  const double largest = GetParam() == "none" ? 1e6 : 1e30;
+  const double largest = method_of(GetParam()) == "none" ? 1e6 : 1e30;
   for (const double conductance : {1e2, 1e5, 1e8, 1e12, 1e20, 1e30}) {
     if (conductance > largest) break;
     const double unit = conductance == 1e5 || conductance == 1e20 ? -1e-10 : 1;

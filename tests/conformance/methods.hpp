@@ -17,4 +17,17 @@ inline std::vector<std::string> methods() {
   return names;
 }
 
+// Each with the option that chooses that back end. The two that it refuses are left out.
+inline std::vector<std::string> methods_on_trilinos() {
+  std::vector<std::string> names;
+  for (const std::string& name : methods()) {
+    if (name != "dd" && name != "nf") names.push_back(name + " backend=trilinos");
+  }
+  return names;
+}
+
+inline std::string method_of(const std::string& with_options) {
+  return with_options.substr(0, with_options.find(' '));
+}
+
 }  // namespace support

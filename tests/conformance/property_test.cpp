@@ -80,12 +80,18 @@ std::string draw_options(Dice& dice) {
 
 }  // namespace
 
-TEST(Property, EveryDrawGivesTheDenseSolution) {
+class Property : public testing::TestWithParam<std::string> {};
+INSTANTIATE_TEST_SUITE_P(Backend, Property, testing::Values("native", "trilinos"),
+                         [](const auto& info) { return info.param; });
+
+TEST_P(Property, EveryDrawGivesTheDenseSolution) {
   const char* asked = std::getenv("CAPROCK_DRAWS");
   for (int seed = 0; seed < (asked != nullptr ? std::atoi(asked) : 150); ++seed) {
     Dice dice{std::mt19937(seed)};
     const Draw draw = draw_system(dice);
-    const std::string options = text(draw_options(dice), " preconditioner=", draw.method);
+    if (GetParam() == "trilinos" && (draw.method == "dd" || draw.method == "nf")) continue;
+    const std::string options =
+        text(draw_options(dice), " preconditioner=", draw.method, " backend=", GetParam());
     SCOPED_TRACE(text("seed ", seed, ": ", options));
     Host host(draw.system, options, dice.among({Split::even, Split::uneven, Split::all_on_first}));
     if (draw.has_grid) host.set_grid();

@@ -70,7 +70,7 @@ std::vector<void (*)(int)> handlers() {
   return all;
 }
 
-caprock_solver* left_for_exit[3];
+caprock_solver* left_for_exit[4];
 
 void without_mpi() {
   // Registered first, so it runs after whatever Trilinos and MPI do at exit.
@@ -86,8 +86,8 @@ void without_mpi() {
   caprock_solver* none = nullptr;
   require(caprock_create_mpi(MPI_COMM_WORLD, &none) == CAPROCK_ERROR_COMMUNICATOR, "no MPI yet");
   const auto every_plain_method = [] {
-    for (const char* method :
-         {"direct", "auto", "msrsb", "msfv", "smg", "dd", "ras", "ilu", "nf"}) {
+    for (const char* method : {"direct", "auto", "msrsb", "msfv", "smg", "dd", "ras", "ilu", "nf",
+                               "amg backend=trilinos"}) {
       caprock_destroy(solved(method, false));
     }
   };
@@ -98,6 +98,7 @@ void without_mpi() {
   other.join();
   left_for_exit[1] = solved("zoltan", false);
   left_for_exit[2] = solved("direct", false);
+  left_for_exit[3] = solved("msrsb backend=trilinos", false);
   require(handlers() == before, "the signal handlers are the host's");
   require(std::rand() == next, "rand goes on where it was");
 }
@@ -106,7 +107,7 @@ void own_kokkos() {
   MPI_Init(nullptr, nullptr);
   Kokkos::initialize();
   std::vector<caprock_solver*> kept;
-  for (const char* method : {"auto", "muelu", "zoltan", "direct"}) {
+  for (const char* method : {"auto", "muelu", "zoltan", "direct", "amg backend=trilinos"}) {
     caprock_destroy(solved(method, true));
     kept.push_back(solved(method, true));
   }
@@ -120,7 +121,7 @@ void own_kokkos() {
 void late_destroy() {
   MPI_Init(nullptr, nullptr);
   std::vector<caprock_solver*> kept;
-  for (const char* method : {"auto", "muelu", "zoltan", "direct", "dd"}) {
+  for (const char* method : {"auto", "muelu", "zoltan", "direct", "dd", "smg backend=trilinos"}) {
     kept.push_back(solved(method, true));
   }
   kept.push_back(solved("muelu", false));

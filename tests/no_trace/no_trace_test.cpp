@@ -55,6 +55,9 @@ std::vector<std::string> every_way() {
   std::vector<std::string> ways = {"redistribute=graph", "partitioner=bisection krylov=bicgstab",
                                    "partitioner=hilbert krylov=richardson max_iterations=5"};
   for (const std::string& method : methods()) ways.push_back("preconditioner=" + method);
+  for (const char* method : {"amg", "msrsb", "smg", "cpr"}) {
+    ways.push_back(std::string("backend=trilinos preconditioner=") + method);
+  }
   return ways;
 }
 

@@ -2,6 +2,9 @@
 {"General", "preconditioner", choice, setup,
  "auto amg muelu msrsb msfv smg dd cpr schur ras ilu nf direct jacobi host none", "auto",
  "The method. `auto` chooses from the matrix, and goes on to sturdier ones if that fails."},
+{"General", "backend", choice, setup, "auto native trilinos", "auto",
+ "What a solve runs on: Caprock's own kernels, or Tpetra, MueLu, Ifpack2 and Belos. `auto` is "
+ "`trilinos` only where Kokkos was built for a device."},
 {"General", "find_blocks", choice, setup, "yes no", "yes",
  "Whether `auto` looks for blocks in a matrix that is given as plain rows, with no topology."},
 {"General", "krylov", choice, solve, "auto cg gmres bicgstab richardson none", "auto",
