@@ -2,7 +2,7 @@
 # own, in the component `opm`, which neither libcaprock nor the .deb holds.
 option(CAPROCK_BUILD_OPM "Build caprock-flow, if OPM Flow is found" ${PROJECT_IS_TOP_LEVEL})
 find_package(PkgConfig QUIET)
-if(NOT CAPROCK_BUILD_OPM OR NOT PkgConfig_FOUND OR CAPROCK_SANITIZE)
+if(NOT CAPROCK_BUILD_OPM OR NOT PkgConfig_FOUND)
   return()
 endif()
 set(flow_version 2022.10)
@@ -14,6 +14,8 @@ endif()
 
 add_library(caprock_opm MODULE field_at_rest.cpp flow_system.cpp forcing.cpp hook.cpp
                                newton_solver.cpp well_probe.cpp)
+# Flow cannot load a sanitizer late, so that build lists these files only for clang-tidy.
+set_target_properties(caprock_opm PROPERTIES EXCLUDE_FROM_ALL $<BOOL:${CAPROCK_SANITIZE}>)
 target_compile_definitions(caprock_opm PRIVATE HAVE_MPI=1 OMPI_SKIP_MPICXX)
 target_link_libraries(caprock_opm PRIVATE Caprock::caprock PkgConfig::opm opmcommon dunecommon
                                           MPI::MPI_C OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})

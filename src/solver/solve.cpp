@@ -99,7 +99,7 @@ class Solve {
     constexpr double kUnsolved = 1e-6;
     const bool fell_short =
         stop_ != Stop::converged && stop_ != Stop::rounding && stop_ != Stop::cancelled;
-    unsolvable_ = fell_short && stop_ != Stop::limit && setup_.chain().at_direct() &&
+    unsolvable_ = fell_short && !by_host() && stop_ != Stop::limit && setup_.chain().at_direct() &&
                   driver_.residual() > kUnsolved * driver_.rhs_norm();
     if (tries_ilu && stop_ == Stop::converged && setup_.wants_trial()) {
       normalise(first_residual);
