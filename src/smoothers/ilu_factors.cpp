@@ -5,6 +5,7 @@
 
 #include "linalg/block_inverse.hpp"
 #include "smoothers/block_products.hpp"
+#include "smoothers/pivot_of_three.hpp"
 
 namespace caprock {
 namespace {
@@ -138,8 +139,8 @@ Index IluFactors<Real>::factorise_usual_steps(const Subdomain& rows, Range steps
     prefetch_ahead(row.value, 2048);
     const double* above = row.value + below_count + 1;
     const double own = row.value[below_count];
-    const bool follows = s > steps.begin && below_count > 0 &&
-                         lower_column[first + below_count - 1] == s - 1;
+    const bool follows =
+        s > steps.begin && below_count > 0 && lower_column[first + below_count - 1] == s - 1;
     double pivot = own + settings.shift * own;
     for (Index n = 0; n < below_count - follows; ++n) {
       pivot -= row.value[n] * upper[upper_start[lower_column[first + n]] + mirror_[first + n]];
@@ -188,6 +189,24 @@ PivotStatistics IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSi
     for (Size line = 0; line < std::min<Size>(7 * area, 128); line += 8)
       prefetch_ahead(row.value + line, 2048);
     const double* blocks = row.value;
+    if constexpr (kRoom == 9 && std::is_same_v<Real, float>) {
+      if (pivot_only_[s] && !settings.symmetric) {
+        PivotOfThree pivot(blocks + below_count * area);
+        for (Index n = 0; n < below_count; ++n) {
+          const Index u = upper_start[lower_column[first + n]] + mirror_[first + n];
+          pivot.subtract_product(blocks + n * area, upper + u * area);
+        }
+        const double growth = pivot.invert();
+        if (growth < kLargestCondition<Real> && growth * kLargestCondition<Real> >= 1) {
+          pivot.store_products(blocks + (below_count + 1) * area, above_count,
+                               upper + upper_start[s] * area);
+          pivot.store_products(blocks, below_count, lower_.data() + first * area);
+          pivot.store_inverse(settings.scale, inverse_.data() + s * area);
+          pivot.widen(found.smallest, found.largest);
+          continue;
+        }
+      }
+    }
     double own[kRoom];
     double pivot[kRoom];
     if (pivot_only_[s]) {
