@@ -22,9 +22,12 @@ std::size_t group_of(const Cells& well, std::size_t place) {
 
 // Wells with the same cells, such as two that inject in turns, become one.
 void WellProbe::follow_schedule() {
+  // Flow copies all its wells to count them. A well that an action adds is only found a little
+  // late.
+  constexpr int kInterval = 16;
+  if (updates_++ % kInterval != 0) return;
   const int scheduled = system_.well_count();
-  int counts[] = {scheduled != scheduled_ ? 1 : 0, probes_};
-  if (counts[0] != 0) {
+  if (scheduled != scheduled_) {
     scheduled_ = scheduled;
     wells_.clear();
     std::set<std::int64_t> taken;
@@ -32,13 +35,13 @@ void WellProbe::follow_schedule() {
       Cells own;
       std::copy_if(all.begin(), all.end(), std::back_inserter(own),
                    [&](std::int64_t cell) { return taken.insert(cell).second; });
-      counts[1] = std::max(counts[1], static_cast<int>(groups_of(own)));
+      probes_ = std::max(probes_, static_cast<int>(groups_of(own)));
       if (!own.empty()) wells_.push_back(std::move(own));
     }
     columns_.resize(wells_.size());
   }
   // The product of a well that spans ranks is collective.
-  MPI_Allreduce(&counts[1], &probes_, 1, MPI_INT, MPI_MAX, system_.pattern().comm);
+  MPI_Allreduce(MPI_IN_PLACE, &probes_, 1, MPI_INT, MPI_MAX, system_.pattern().comm);
 }
 
 // False if Flow could not solve some well's equations.

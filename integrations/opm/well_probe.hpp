@@ -21,6 +21,7 @@ class WellProbe {
   void form_blocks();
 
   FlowSystem& system_;
+  std::int64_t updates_ = 0;
   int scheduled_ = -1;
   int probes_ = 0;
   std::vector<Cells> wells_;                  // no cell is in two of them
