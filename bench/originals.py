@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 from data import SPE10_SHAPE, Array, jacobians_path, spe10_path
+from modflow import ARCHIVES
 from waterflood_deck import waterflood_deck
 
 SECONDS_IN_A_DAY = 86400
@@ -139,11 +140,21 @@ def prepare_jacobians(name: str, deck: Path | None, day: float) -> None:
         pack_jacobians(run_flow(deck, day, most, folder), jacobians_path(name))
 
 
+def prepare_modflow(source: Path) -> None:
+    for name, archive in ARCHIVES.items():
+        if not (source / "mf6" / name / "mfsim.nam").exists():
+            raise Refused(f"{source} has no simulation in mf6/{name}")
+        archive.parent.mkdir(parents=True, exist_ok=True)
+        print("wrote", shutil.make_archive(str(archive.parent / name), "gztar", source / "mf6", name))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/prepare", description=__doc__)
     commands = parser.add_subparsers(dest="name", required=True)
     spe10 = commands.add_parser("spe10", help="the rock of SPE10 model 2")
     spe10.add_argument("source", type=Path, help="por_perm_case2a.zip, or a folder of its files")
+    modflow = commands.add_parser("modflow", help="some of MODFLOW 6's test models")
+    modflow.add_argument("source", type=Path, help="a copy of modflow6-testmodels")
     for name, (_, day) in JACOBIANS.items():
         command = commands.add_parser(name, help="Newton systems, by a run of OPM Flow")
         command.set_defaults(deck=None)
@@ -161,6 +172,8 @@ def main() -> None:
     try:
         if args.name == "spe10":
             prepare_spe10(args.source)
+        elif args.name == "modflow":
+            prepare_modflow(args.source)
         elif args.name == "waterflood" and not spe10_path("phi").exists():
             raise Refused("the waterflood is on SPE10's rock: run bench/prepare spe10 first")
         else:

@@ -16,6 +16,7 @@ from chart import two_digits
 from data import DATA
 from flow import FLOW_FILES, flow
 from implicit import JACOBIANS, cpr_variants, reuse_policies
+from modflow import ARCHIVES, modflow
 from paths import BUILD, HERE, built
 from petsc import petsc
 from runner import (
@@ -184,6 +185,7 @@ STUDIES = {
     "one-owner": Study(one_owner, ("spe10",)),
     "weak-scaling": Study(weak_scaling),
     "backends": Study(backends, BACKEND_CASES),
+    "modflow": Study(modflow, files=tuple(ARCHIVES.values())),
     "petsc": Study(petsc),
     "multiscale": Study(multiscale, ("spe10",)),
     "structured": Study(structured),

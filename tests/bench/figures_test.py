@@ -30,6 +30,7 @@ class Figures(unittest.TestCase):
             "weak-scaling",
             "petsc",
             "flow",
+            "modflow",
         ):
             self.assertIn(study, STUDIES)
             self.assertIsNotNone(figures.page_of(study))
