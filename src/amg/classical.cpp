@@ -6,9 +6,9 @@
 #include "amg/interpolation.hpp"
 #include "amg/splitting.hpp"
 #include "amg/strength.hpp"
-#include "amg/thinned_product.hpp"
 #include "base/cost_model.hpp"
 #include "linalg/upwind.hpp"
+#include "multilevel/thinned_product.hpp"
 #include "smoothers/tied_rows.hpp"
 #include "trilinos/levels.hpp"
 

@@ -1,6 +1,7 @@
 #include "multiscale/multiscale.hpp"
 
 #include "linalg/product.hpp"
+#include "multilevel/thinned_product.hpp"
 #include "multiscale/block_smoothers.hpp"
 #include "multiscale/residual_watch.hpp"
 #include "multiscale/smoothed_basis.hpp"
@@ -17,6 +18,30 @@ std::string smoother_name(const Options& options) {
   const bool general = kind == SmootherKind::ilu && options.is("multiscale_smoother", "auto") &&
                        !options.is("smoother", "auto");
   return general ? options.word("smoother") : kSmootherNames[static_cast<int>(kind)];
+}
+
+// P as thinned_product takes it. Each row keeps its sum, to the last bit if that is 1.
+Matrix in_floats(const Matrix& p) {
+  Csr rows{p.pattern()->start.copy(), p.pattern()->column.copy(),
+           Array<double>::copy_of(p.value(), p.value_count())};
+  parallel_for(p.rows(), [&](Range range) {
+    for (Index i = range.begin; i < range.end; ++i) {
+      const Range row{rows.start[i], rows.start[i + 1]};
+      constexpr double kRounder = 0x1.8p29;  // adding it rounds to a multiple of 2^-23
+      double sum = 0;
+      double before = kRounder;
+      Index largest = row.begin;
+      for (Index k = row.begin; k < row.end; ++k) {
+        const double rounded = (sum += rows.value[k]) + kRounder;
+        rows.value[k] = rounded - std::exchange(before, rounded);
+        largest = rows.value[k] > rows.value[largest] ? k : largest;
+      }
+      if (row.size() == 0) continue;
+      std::swap(rows.value[row.begin], rows.value[largest]);
+      std::swap(rows.column[row.begin], rows.column[largest]);
+    }
+  });
+  return {p.row_layout(), p.column_layout(), std::move(rows), p.halo().wanted()};
 }
 
 // The coarse system of the host's own blocks, where the iteration works on smaller ones. Few hosts
@@ -62,11 +87,13 @@ class Multiscale final : public Coarsening {
   Multiscale(const Problem& problem, std::unique_ptr<Basis> first, MakeBasis make_basis,
              std::shared_ptr<ResidualWatch> watch)
       : Coarsening(problem.options),
+        a_(problem.a),
         smoother_(choose_smoother(problem.options)),
         smoother_name_(smoother_name(problem.options)),
         named_(!problem.options.is("multiscale_smoother", "auto")),
         schwarz_steps_(static_cast<int>(problem.options.integer("multiscale_schwarz_steps"))),
         control_volume_(problem.options.is("multiscale_restriction", "control_volume")),
+        thins_(!problem.transposed || problem.symmetric),
         watch_(std::move(watch)) {
     if (first->unsplit_blocks) unsplit_ = std::make_unique<UnsplitLevel>(problem, make_basis);
     bases_.push_back(std::move(first));
@@ -74,10 +101,14 @@ class Multiscale final : public Coarsening {
 
   std::optional<Transfer> coarsen(const Matrix& a, int level) override {
     if (level > 0) bases_.push_back(make_coarse_smoothed_basis(a));
+    level_ = level;
+    rounded_.push_back(bases_[level]->may_round && !control_volume_);
     return transfer(level);
   }
 
   std::optional<Transfer> refresh(const Matrix& a, int level) override {
+    level_ = level;
+    galerkin_.reset();
     if (unsplit_) unsplit_->note_new_values();
     const std::optional<Array<char>> critical =
         level == 0 && watch_ ? watch_->take_critical(bases_[0]->blocks()) : std::nullopt;
@@ -101,6 +132,12 @@ class Multiscale final : public Coarsening {
     return matrix.level > 0 ? Coarsening::double_smoother(matrix) : finest_smoother<double>(matrix);
   }
 
+  std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p) const override {
+    if (!rounded_[level_]) return {};
+    constexpr double kWeak = 0.002;  // twice this may cost an iteration
+    return thinned_product(a, p, thins_ ? kWeak : 0);
+  }
+
   Work work(int level) const override { return bases_[level]->work(); }
   bool symmetric() const override { return bases_[0]->correction() == nullptr; }
 
@@ -116,7 +153,17 @@ class Multiscale final : public Coarsening {
 
   const Matrix* matrix(const std::string& name) const override {
     if (name == "coarse_blocks") return &given_blocks().members();
-    return unsplit_ ? unsplit_->matrix(name) : nullptr;
+    if (unsplit_) return unsplit_->matrix(name);
+    if (rounded_.empty() || !rounded_[0]) return nullptr;
+    // The cycle's own are rounded and thinned, and it keeps neither.
+    const Matrix& p = bases_[0]->prolongation();
+    if (name != "coarse_matrix") return name == "prolongation" ? &p : nullptr;
+    if (!galerkin_) {
+      Matrix made = galerkin_product(transpose(p), a_, p);
+      a_.comm().checkpoint();
+      galerkin_ = std::move(made);
+    }
+    return &*galerkin_;
   }
 
  private:
@@ -126,6 +173,7 @@ class Multiscale final : public Coarsening {
   }
 
   Transfer transfer(int level) const {
+    if (rounded_[level]) return {in_floats(bases_[level]->prolongation()), {}, true};
     Transfer made{bases_[level]->prolongation().copy(), {}};
     if (level == 0 && control_volume_) made.restriction = transpose(bases_[0]->blocks().members());
     return made;
@@ -147,14 +195,19 @@ class Multiscale final : public Coarsening {
         {*m.a, m.scale, bases_[0]->blocks(), kind, schwarz_steps_, correction}, std::move(plain));
   }
 
+  const Matrix& a_;
   SmootherKind smoother_;
   std::string smoother_name_;
   bool named_;  // by multiscale_smoother
   int schwarz_steps_;
   bool control_volume_;
+  bool thins_;  // thinning keeps the rows' sums, which are the host's
   std::vector<std::unique_ptr<Basis>> bases_;
+  std::vector<bool> rounded_;  // for each level, whether its prolongation is in_floats()
+  int level_ = 0;              // whose coarse matrix is made next
   std::shared_ptr<ResidualWatch> watch_;
   std::unique_ptr<UnsplitLevel> unsplit_;
+  mutable std::optional<Matrix> galerkin_;  // once a host has asked for it
 };
 
 // A method whose solutions go to a ResidualWatch.
@@ -230,7 +283,10 @@ std::unique_ptr<Preconditioner> make_multiscale(const Problem& problem, MakeBasi
     tuned.options.set("precision", "double");
   const double share = options.real("multiscale_update_residual");
   const auto watch = share > 0 ? std::make_shared<ResidualWatch>(problem.a, share) : nullptr;
-  const SparseLevelSettings settings{!first->unsplit_blocks, solves ? kCyclesForASolve : 1};
+  first->may_round &= !needs_exact_coarse && options.integer("max_levels") > 2 &&
+                      problem.a.row_layout().global_size() > tuned.options.integer("coarsest_rows");
+  const SparseLevelSettings settings{!first->unsplit_blocks && !first->may_round,
+                                     solves ? kCyclesForASolve : 1};
   auto method = make_from_coarsening(
       tuned, std::make_unique<Multiscale>(problem, std::move(first), make_basis, watch), settings);
   return watch ? std::make_unique<Watched>(options, std::move(method), watch) : std::move(method);

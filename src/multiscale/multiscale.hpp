@@ -21,6 +21,9 @@ class Basis {
   virtual void describe(Report& report) const = 0;
 
   // The blocks that the host asked for, if blocks() are smaller ones that were split from them.
+  // Its rows are short and the host has prescribed nothing of them, so the cycle may round them to
+  // floats, for thinned_product.
+  bool may_round = false;
   std::optional<CoarseBlocks> unsplit_blocks;
 };
 

@@ -2,6 +2,7 @@
 
 #include "base/cost_model.hpp"
 #include "linalg/drift.hpp"
+#include "multilevel/thinned_product.hpp"
 #include "multiscale/cell_positions.hpp"
 #include "multiscale/centres.hpp"
 #include "multiscale/restricted_smoothing.hpp"
@@ -13,6 +14,7 @@ namespace {
 constexpr double kPairedCells = 12;
 constexpr Growth kUsualGrowth{2, 3};
 constexpr Growth kCoarseGrowth{1, 3};
+static_assert(std::max(kUsualGrowth.entries, kCoarseGrowth.entries) <= kLongestThinnedRow);
 
 // Without a count or a tolerance from the host, `usual` sweeps or `tolerance`.
 SweepSettings sweep_settings(const Options& options, Gid usual, double tolerance) {
@@ -153,7 +155,8 @@ std::unique_ptr<Basis> paired_basis(const Matrix& a, const Couplings& graph, con
   auto basis =
       grown_basis(graph, std::move(blocks), {overlap > 0 ? overlap : layers, kUsualGrowth.entries},
                   sweep_settings(options, 1, 0), from_start);
-  if (!from_start && !is_single_pass(options)) basis->ignore_small_changes(a);
+  basis->may_round = !from_start && !is_single_pass(options);
+  if (basis->may_round) basis->ignore_small_changes(a);
   basis->unsplit_blocks = std::move(within);
   return basis;
 }
@@ -192,8 +195,10 @@ std::unique_ptr<Basis> make_coarse_smoothed_basis(const Matrix& a) {
   constexpr double kCells = 5;
   constexpr double kLeftToSmoother = 10;
   const Couplings graph(a, find_roles(a, nullptr, kLeftToSmoother));
-  return grown_basis(graph, paired_blocks(graph, kCells, false), kCoarseGrowth,
-                     sweep_settings(Options(), 0, 0), false);
+  auto basis = grown_basis(graph, paired_blocks(graph, kCells, false), kCoarseGrowth,
+                           sweep_settings(Options(), 0, 0), false);
+  basis->may_round = true;
+  return basis;
 }
 
 }  // namespace caprock

@@ -43,6 +43,23 @@ void invert_pivot(BlockSize b, const double* pivot, const double* own, Subdomain
   if (!usable) regularised_inverse(own, b, row.value, row.length, inverse);
 }
 
+// For each step, whether its row is that of the step before, with every column one step further.
+Array<bool> repeating_steps(const Subdomain& rows, const EliminationOrder& order, Range steps) {
+  Array<bool> repeats(steps.end, false);
+  const Index* step = order.step.data();
+  const Index outside = order.size();
+  for (Index s = steps.begin + 1; s < steps.end; ++s) {
+    const Subdomain::Row last = rows[order.row[s - 1]];
+    const Subdomain::Row row = rows[order.row[s]];
+    bool all = row.length == last.length;
+    for (Index k = 0; all && k < row.length; ++k) {
+      all = step[row.column[k]] == step[last.column[k]] + 1 && step[row.column[k]] < outside;
+    }
+    repeats[s] = all;
+  }
+  return repeats;
+}
+
 template <class Real>
 Array<Real> blocks_with_slack(Size count, int b) {
   Array<Real> values(count * b * b + kQuadSlack);
@@ -116,6 +133,20 @@ void IluFactors<Real>::eliminate(BlockSize b, Index s, Subdomain::Row row, Index
   slot[s] = 0;
 }
 
+// Step s changes only its pivot. So do the next ones, while they and all that they subtract repeat.
+template <class Real>
+void IluFactors<Real>::inherit_pivot_only(Index s, Index end, const Array<bool>& repeats) {
+  const Index* start = pattern_.lower.start.data();
+  const Index* column = pattern_.lower.column.data();
+  const Index count = start[s + 1] - start[s];
+  for (++s; s < end && repeats[s]; ++s) {
+    if (!std::all_of(column + start[s], column + start[s + 1], [&](Index t) { return repeats[t]; }))
+      return;
+    pivot_only_[s] = true;
+    for (Index k = start[s]; k < start[s + 1]; ++k) mirror_[k] = mirror_[k - count];
+  }
+}
+
 // Goes on while scalar rows change only their pivots, and those are sound. Returns the first step
 // that it has left. Each pivot waits for the last, so that one stays in a register.
 template <class Real>
@@ -176,6 +207,8 @@ PivotStatistics IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSi
   const Index* upper_start = pattern_.upper.start.data();
   Real* upper = upper_.data();
   Array<double> working;
+  Array<bool> repeats;
+  if (!factorised_ && !pattern_.has_fill) repeats = repeating_steps(rows, pattern_.order, steps);
   PivotStatistics found;
   for (Index s = steps.begin; s < steps.end; ++s) {
     if (b == 1 && pivot_only_[s]) {
@@ -219,6 +252,7 @@ PivotStatistics IluFactors<Real>::factorise_steps(const Subdomain& rows, BlockSi
       const Size room = (Size(below_count) + above_count + 2) * area;
       if (room > working.size()) working = Array<double>(2 * room);
       eliminate(b, s, row, slot, working.data(), own);
+      if (pivot_only_[s] && !repeats.empty()) inherit_pivot_only(s, steps.end, repeats);
       blocks = working.data() + area;
       for (Size e = 0; e < area; ++e) pivot[e] = blocks[below_count * area + e];
     }
@@ -269,6 +303,7 @@ PivotStatistics IluFactors<Real>::factorise(const Subdomain& rows, double scale,
                all.inexact || some.inexact, all.indefinite || some.indefinite};
       }
     }
+    factorised_ = true;
     if (all.indefinite && shift <= 1) continue;
     if (block_size_ == 1) slice(rows);
     return all;

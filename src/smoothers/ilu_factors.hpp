@@ -72,6 +72,7 @@ class IluFactors {
   template <class BlockSize>
   PivotStatistics factorise_steps(const Subdomain& rows, BlockSize b, Range steps,
                                   Settings settings, Index* slot);
+  void inherit_pivot_only(Index s, Index end, const Array<bool>& repeats);
   Index factorise_usual_steps(const Subdomain& rows, Range steps, Settings settings,
                               PivotStatistics& found);
   template <class BlockSize>
@@ -282,6 +283,7 @@ class IluFactors {
   // Most rows of a grid have the same entries in A as in the factors, in the same order, and
   // elimination changes only their pivot. The first factorisation finds them, and later ones need
   // no search.
+  bool factorised_ = false;
   Array<bool> pivot_only_;
   Array<std::uint8_t> mirror_;  // of entry (s, t) of L: the place of (t, s) in its row of U
 };

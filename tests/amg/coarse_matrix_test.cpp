@@ -8,7 +8,7 @@
 #include "amg/interpolation.hpp"
 #include "amg/splitting.hpp"
 #include "amg/strength.hpp"
-#include "amg/thinned_product.hpp"
+#include "multilevel/thinned_product.hpp"
 #include "support/host.hpp"
 
 using namespace support;

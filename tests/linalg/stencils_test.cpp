@@ -68,7 +68,7 @@ Vector plain_ilu_solve(const System& system, const EliminationOrder& order) {
   return x;
 }
 
-// The second factorisation takes another path than the first.
+// The first factorisation finds the rows that need no search, and the second knows them.
 template <class Real>
 void expect_plain_ilu(const System& system, double tolerance) {
   Csr csr;

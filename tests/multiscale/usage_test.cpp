@@ -45,6 +45,19 @@ TEST(Usage, OnePassIsAsGoodWhereTheCoarseSystemIsTooLargeForADirectSolve) {
   }
 }
 
+TEST(Usage, TheCoarseMatrixThatIsReadBackIsNotThinned) {
+  Host host(five_spot(random_rock(10, 10, 3, 4, 1)), "preconditioner=msrsb reuse=refresh");
+  for (const unsigned seed : {1, 2}) {
+    const System system = five_spot(random_rock(10, 10, 3, 4, seed));
+    host.update(system);
+    EXPECT_LE(relative_residual(system, host.solve(system.rhs)), 1.01e-8);
+    const Dense p = read_matrix(host, "prolongation");
+    const Dense coarse = transposed(p) * to_dense(system) * p;
+    EXPECT_LT(distance(read_matrix(host, "coarse_matrix"), coarse),
+              1e-12 * max_norm(coarse.values));
+  }
+}
+
 TEST(Usage, AHostIteratesThroughApply) {
   const System system = end_to_end(random_rock(15, 15, 1, 2));
   const Vector exact = dense_solve(to_dense(system), system.rhs);

@@ -7,7 +7,7 @@
 //
 // That keeps symmetry, and the product with a vector that P interpolates exactly. The two T differ
 // only by differences along strong couplings, beside whose energy the weak coupling's is small.
-#include "amg/thinned_product.hpp"
+#include "multilevel/thinned_product.hpp"
 
 #include "linalg/lanes.hpp"
 #include "linalg/product.hpp"

@@ -1,4 +1,4 @@
-// The classical AMG's coarse matrix: P^T A P without most of the fill that weak couplings cause.
+// A coarse matrix for short rows of P: P^T A P without most of the fill that weak couplings cause.
 #pragma once
 
 #include "linalg/matrix.hpp"
