@@ -22,13 +22,13 @@ class Slices<Real>::Builder {
     const Index most = std::min(kMostPadding * entries / kWidth + 1, kMostDiagonals);
     if (entries > kMostDiagonals * kWidth) return false;
     places.resize(before + entries);
-    const bool continues = count_ > 0 && place_entries(first, 0, &places[before]) &&
+    const bool continues = count_ > 0 && place_entries(first, 0, places.data() + before) &&
                            used_ == (std::uint64_t{1} << count_) - 1;
     if (!continues) {
       count_ = 0;
       if (slices_.shape_ != Shape::full) offset_[count_++] = static_cast<Index>(slices_.shape_);
     }
-    if (!(continues || place_entries(first, most, &places[before])) || !is_readable(first)) {
+    if (!(continues || place_entries(first, most, places.data() + before)) || !is_readable(first)) {
       places.resize(before);
       return false;
     }

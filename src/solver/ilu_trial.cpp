@@ -44,6 +44,10 @@ void IluTrial::observe_first_choice(const SolveCost& solve, double product_work)
   per_step_ = solve.per_step;
   credit_ += kTrialsShare * (solve.setup + solve.done.applications * solve.per_step);
   price_ = solves_ < 2 ? HUGE_VAL : patience_ * kLostTrialInProducts * product_work;
+  // No coarse level converges so fast: the smoother does it alone. So the first trial need not
+  // wait.
+  constexpr double kDecadesOfSmoothing = 3;
+  if (solves_ > 2 && patience_ == 1 && decades_ > kDecadesOfSmoothing * applications_) price_ = 0;
 }
 
 void IluTrial::run(const Problem& problem, const Operator& product, const double* r) {

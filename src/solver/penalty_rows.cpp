@@ -13,15 +13,14 @@ constexpr double kHidden = 0.01;   // a source is hidden below this share of the
 
 // The diagonal entry of a penalty row; 0 for any other row.
 double penalty_of(const Matrix& a, Index i) {
-  double diagonal = 0;
+  const Index* column = a.column();
+  const double* value = a.value();
+  const Index end = a.start()[i + 1];
   double others = 0;
-  for (Index k = a.start()[i]; k < a.start()[i + 1]; ++k) {
-    if (a.column()[k] == i) {
-      diagonal = a.value()[k];
-    } else {
-      others += std::abs(a.value()[k]);
-    }
-  }
+  Index k = a.start()[i];
+  for (; k < end && column[k] != i; ++k) others += std::abs(value[k]);
+  const double diagonal = k < end ? value[k] : 0;
+  while (++k < end) others += std::abs(value[k]);
   return std::abs(diagonal) > kDominance * others ? diagonal : 0;
 }
 
