@@ -20,9 +20,11 @@ DECKS = {
 }
 FLOW_FILES = (*DECKS.values(), *map(spe10_path, ("kx", "kz", "phi")))
 OWN_SOLVERS = ("ilu0", "cpr", "cprw")
-MOST_ITERATIONS = "--linear-solver-max-iter=200"  # with their default, 20, Flow's CPRs cut steps
-# Flow shuts this deck's wells at once, and would spend most of its time on 800 restart files.
-WITHOUT_OUTPUT = DECKS["SPE10 model 1"]
+FLAGS = (
+    "--linear-solver-max-iter=200",  # with their default, 20, Flow's CPRs cut steps
+    # Else rounding decides whether the wells of SPE10 model 1 outlive its first step.
+    "--min-time-step-before-shutting-problematic-wells-in-days=0",
+)
 LONG_RUN = 15.0  # seconds, past which a run is not repeated
 Runs = dict[str, FlowRun]  # by solver
 
@@ -30,9 +32,8 @@ Runs = dict[str, FlowRun]  # by solver
 def run_with(solver: str, deck: Path, ranks: int) -> FlowRun:
     ours = solver == "caprock"
     program = [BUILD / "bin/caprock-flow"] if ours else ["flow", f"--linear-solver={solver}"]
-    flags = MOST_ITERATIONS, f"--enable-ecl-output={deck != WITHOUT_OUTPUT}".lower()
     with tempfile.TemporaryDirectory(dir=CACHE) as folder:
-        return simulate([*program, deck, *flags], Path(folder), ranks)
+        return simulate([*program, deck, *FLAGS], Path(folder), ranks)
 
 
 def best_of_own(runs: Runs) -> str:
@@ -72,8 +73,17 @@ def print_deck(name: str, by_ranks: dict[int, Runs]) -> None:
             two_digits(best.linear_seconds / ours.linear_seconds),
             two_digits(best.seconds / ours.seconds),
             f"{ours.newton_iterations:,} / {best.newton_iterations:,}",
-            f"{distance(ours, best):.0e} / {spread:.0e}" if any(best.totals.values()) else "None",
+            f"{distance(ours, best):.0e} / {spread:.0e}",
         )
+
+
+def first_thousand_days(deck: Path) -> Path:
+    """Of the 8,000 of SPE10 model 1."""
+    folder = CACHE / deck.parent.name
+    folder.mkdir(exist_ok=True)
+    for file in deck.parent.iterdir():
+        (folder / file.name).write_bytes(file.read_bytes().replace(b"\n800*10", b"\n100*10"))
+    return folder / deck.name
 
 
 def flow(repeat: int) -> None:
@@ -83,6 +93,7 @@ def flow(repeat: int) -> None:
     waterflood.write_text(waterflood_deck(33, 38))
     speeds = "Speed of linear solves", "Speed of the whole run"
     print_head("Deck", "Ranks", "Flow's best", "Its seconds", *speeds, "Newton", "Totals")
-    for name, deck in (DECKS | {"Waterflood": waterflood}).items():
+    shortened = first_thousand_days(DECKS["SPE10 model 1"])
+    for name, deck in (DECKS | {"SPE10 model 1": shortened, "Waterflood": waterflood}).items():
         own = ("cprw",) if deck == waterflood else OWN_SOLVERS
         print_deck(name, {ranks: race(deck, own, ranks, repeat) for ranks in (1, 2)})

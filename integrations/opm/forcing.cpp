@@ -35,13 +35,21 @@ double largest_change(const FlowSystem& system, const double* b, double least) {
 
 }  // namespace
 
-double forcing_factor(const FlowSystem& system, const double* b) {
+double Forcing::factor(const FlowSystem& system, const double* b) const {
   constexpr double kWholeRange = 1, kLeastFactor = 0.1;
+  constexpr double kSlow = 2.5;  // twice what CPR takes where it does well
+  if (slowness_ > kSlow) return kLeastFactor;
   double change = 0;
   with_block_size(system.pattern().block_size,
                   [&](auto size) { change = largest_change<size()>(system, b, kWholeRange); });
   MPI_Allreduce(MPI_IN_PLACE, &change, 1, MPI_DOUBLE, MPI_MAX, system.pattern().comm);
   return std::max(kWholeRange / change, kLeastFactor);
+}
+
+void Forcing::observe(double iterations, double reduction) {
+  constexpr double kWeight = 0.2;
+  const double decades = -std::log10(std::clamp(reduction, 1e-16, 0.1));
+  slowness_ += kWeight * (iterations / decades - slowness_);
 }
 
 }  // namespace caprock::opm

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "forcing.hpp"
-
 namespace caprock::opm {
 
 NewtonSolver::NewtonSolver(FlowSystem& system, double tolerance, int max_iterations)
@@ -80,13 +78,14 @@ void NewtonSolver::update() {
 
 NewtonSolver::Outcome NewtonSolver::solve(const double* b, double* x) {
   if (!ready_) return {false, 0, 1};
-  require(caprock_set_number(solver_.get(), "tolerance", tolerance_ * forcing_factor(system_, b)));
+  require(caprock_set_number(solver_.get(), "tolerance", tolerance_ * forcing_.factor(system_, b)));
   const int status = caprock_solve(solver_.get(), b, x);
   const bool converged = succeeded(status);
   if (status < 0) return {false, 0, 1};
   double iterations = 0, reduction = 1;
   require(caprock_get_number(solver_.get(), "iterations", &iterations));
   require(caprock_get_number(solver_.get(), "residual", &reduction));
+  if (converged) forcing_.observe(iterations, reduction);
   return {converged, static_cast<int>(iterations), reduction};
 }
 

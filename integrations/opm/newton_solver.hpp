@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "flow_system.hpp"
+#include "forcing.hpp"
 #include "well_probe.hpp"
 
 namespace caprock::opm {
@@ -41,6 +42,7 @@ class NewtonSolver {
   FlowSystem& system_;
   WellProbe wells_;
   double tolerance_;
+  Forcing forcing_;
   std::unique_ptr<caprock_solver, Destroy> solver_;
   bool has_matrix_ = false;
   bool ready_ = false;
