@@ -145,7 +145,9 @@ def prepare_modflow(source: Path) -> None:
         if not (source / "mf6" / name / "mfsim.nam").exists():
             raise Refused(f"{source} has no simulation in mf6/{name}")
         archive.parent.mkdir(parents=True, exist_ok=True)
-        print("wrote", shutil.make_archive(str(archive.parent / name), "gztar", source / "mf6", name))
+        print(
+            "wrote", shutil.make_archive(str(archive.parent / name), "gztar", source / "mf6", name)
+        )
 
 
 def main() -> None:
