@@ -8,6 +8,7 @@ import io
 import sys
 
 import figures
+import whole_runs
 from cases import CASES
 from paths import CACHE
 from peers import ROWS, compare
@@ -55,6 +56,8 @@ def run_study(name: str, repeat: int, to_manual: bool) -> None:
         study.run(repeat)
     page.write_text(figures.with_table(page, name, table.getvalue().strip()))
     print(table.getvalue(), "wrote", page)
+    if name in whole_runs.STUDIES_IN_README:
+        whole_runs.README.write_text(whole_runs.readme())
 
 
 def main() -> int:

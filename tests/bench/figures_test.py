@@ -7,6 +7,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.append(str(ROOT / "bench"))
 import figures  # noqa: E402
+import whole_runs  # noqa: E402
 from chart import two_digits  # noqa: E402
 from peers import ROWS  # noqa: E402
 from studies import STUDIES  # noqa: E402
@@ -17,6 +18,9 @@ class Figures(unittest.TestCase):
         for path, text in figures.files_of(figures.read_published()).items():
             with self.subTest(path.name):
                 self.assertEqual(path.read_text(), text)
+
+    def test_the_readme_leads_with_the_manuals_whole_runs(self):
+        self.assertEqual(whole_runs.README.read_text(), whole_runs.readme())
 
     def test_each_published_figure_can_be_measured_again(self):
         for name, row in figures.read_published().items():
