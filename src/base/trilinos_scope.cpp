@@ -53,6 +53,7 @@ std::recursive_mutex trilinos_mutex;
 // These are guarded by the mutex.
 int depth = 0;  // of nested scopes
 std::optional<CLocaleScope> c_locale;
+bool kokkos_is_ours = false;
 
 std::atomic<bool> kokkos_was_used{false};
 std::atomic<bool> device_is_imitated{false};
@@ -121,6 +122,12 @@ void start_kokkos() {
   Kokkos::initialize(settings);
 #endif
   omp_set_num_threads(host_threads);  // which an OpenMP Kokkos changes
+  kokkos_is_ours = true;
+  end_kokkos_before_statics();
+}
+
+void end_kokkos_before_statics() {
+  if (!kokkos_is_ours) return;
   static_cast<void>(std::atexit([] {
     if (Kokkos::is_initialized()) Kokkos::finalize();
   }));

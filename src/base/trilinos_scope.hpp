@@ -32,6 +32,8 @@ class TrilinosScope {
 
 // Starts Kokkos, without a word, unless the host has; it then ends at exit. Inside a TrilinosScope.
 void start_kokkos();
+// Then it ends before the static objects that exist by now are destroyed.
+void end_kokkos_before_statics();
 // Whether Kokkos's default execution space has a memory of its own.
 bool kokkos_has_device();
 // For tests: makes that true on the host, which then takes the copies and smoothers of a device.

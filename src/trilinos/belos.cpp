@@ -119,6 +119,12 @@ class Orthogonaliser final : public Of<Belos::MatOrthoManager> {
 }  // namespace
 
 bool run_belos(const BelosRun& run, const DeviceVector& r, DeviceVector& e) {
+  // Belos 16 keeps its clones in a static pool, which Kokkos empties as it ends.
+  static bool has_cloned = false;
+  if (!std::exchange(has_cloned, true)) {
+    Traits::Clone(unwrap(r), 1);
+    end_kokkos_before_statics();
+  }
   Referee referee(run, e);
   // Belos's CG preconditions each residual before it is tested, and so wastes a cycle on the last.
   bool first = true;
