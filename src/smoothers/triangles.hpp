@@ -79,12 +79,12 @@ Chunk<Real>* append_marked(Chunk<Real>* end, Index row, const Index* column, con
   take(0, before_last > 1);
   take(1, before_last > 0);
   take(2, true);
-  for (++end; marks != 0; ++end) {
-    end->row = row;
+  while (marks != 0) {
+    (++end)->row = row;
 #pragma GCC unroll 3
     for (int slot = 0; slot < 3; ++slot) take(slot, true);
   }
-  return end;
+  return end + 1;
 }
 
 }  // namespace caprock
