@@ -89,6 +89,7 @@ class Flow(unittest.TestCase):
     def test_a_failed_solve_cuts_the_step(self):
         self.deck.write_text(deck(2))
         own = self.run_deck("flow")
+        del own.totals["FWPT"]  # the first water to break through depends on the time steps
         for ranks in 1, 2:
             with mock.patch.dict(os.environ, CAPROCK_OPTIONS="preconditioner=ilu"):
                 ours = self.run_deck(CAPROCK_FLOW, "--linear-solver-max-iter=12", ranks=ranks)
