@@ -55,7 +55,7 @@ constexpr double kMueluApplyPerValue = 70;
 
 // The back end `trilinos`, where it differs.
 constexpr double kTpetraWrapPerEntry = 30;
-constexpr double kIfpack2FactorPerEntry = 3000;
+constexpr double kIfpack2FactorPerEntry = 1000;
 constexpr double kIfpack2PassPerEntry = 20;  // a sweep, or the solves with both factors
 
 // Semicoarsening, per cell of a level that relaxes lines or planes.

@@ -79,7 +79,8 @@ class ElementHost {
 Vector sources() { return random_vector(FaceSystem::kFaces, 7); }
 
 TEST(MatrixFree, SolvesWithoutAssemblingThroughNewValuesOfAnyScale) {
-  for (const char* options : {"", "initial_guess=given", "threads=2 block_order=columns"}) {
+  for (const char* options :
+       {"", "initial_guess=given", "threads=2 block_order=columns", "backend=trilinos"}) {
     const ElementHost host(FaceSystem(1), options);
     EXPECT_EQ(caprock_setup(host.solver), CAPROCK_OK);
     for (const double scale : {1.0, 1e-20, 1e20}) {

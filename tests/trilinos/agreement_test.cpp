@@ -23,6 +23,7 @@ struct BothEnds {
   BothEnds(const System& system, const std::string& options, Split split = Split::even)
       : native(system, text(kAlike, options, " backend=native"), split),
         trilinos(system, text(kAlike, options, " backend=trilinos"), split) {
+    if (system.grid[0] == 0) return;
     native.set_grid();
     trilinos.set_grid();
   }
@@ -112,6 +113,26 @@ TEST(Agreement, InCpr) {
                       "cpr_weights=drs cpr_full_stage=ilu", "diffusing_unknowns=0+1",
                       "pressure.preconditioner=msrsb", "pressure.preconditioner=smg"});
   }
+}
+
+TEST(Agreement, OnAJacobianGivenAsPlainRows) {
+  const System blocks = implicit_jacobian(random_rock(8, 7, 4, 2), 2);
+  const Dense a = to_dense(blocks);
+  Builder builder(blocks.unknowns());
+  for (int i = 0; i < a.rows; ++i) {
+    for (int j = 0; j < a.columns; ++j) {
+      if (a(i, j) != 0) builder.add(i, j, a(i, j));
+    }
+  }
+  builder.rhs = blocks.rhs;
+  BothEnds both(builder.system(), "preconditioner=cpr");
+  for (const Host* host : {&both.native, &both.trilinos}) {
+    std::vector<int64_t> cell;
+    for (int i = host->rows.begin; i < host->rows.end; ++i) cell.push_back(i / 2);
+    host->check(caprock_set_row_labels(host->solver, "cell", host->rows.size(), 1, cell.data()));
+  }
+  expect_one_operator(both, blocks.unknowns(), "plain rows");
+  expect_one_iteration(both, blocks, "plain rows");
 }
 
 TEST(Agreement, InTheTransposeOfAJacobian) {
