@@ -1,6 +1,6 @@
-// The block ILU of A is D times that of D^-1 A, with D the diagonal blocks. And with whole blocks in
-// the pattern, that is the scalar ILU of D^-1 A, which needs no pivoting within a block. Ifpack2's
-// own block form, RBILUK, takes no overlap and runs only on the host.
+// The block ILU of A is D times that of D^-1 A, with D the diagonal blocks. And with whole blocks
+// in the pattern, that is the scalar ILU of D^-1 A, which needs no pivoting within a block.
+// Ifpack2's own block form, RBILUK, takes no overlap and runs only on the host.
 #include "trilinos/subdomain_ilu.hpp"
 
 #include <cmath>
@@ -8,6 +8,7 @@
 #include "base/cost_model.hpp"
 #include "base/trilinos_scope.hpp"
 #include "linalg/block_inverse.hpp"
+#include "smoothers/elimination_order.hpp"
 
 namespace caprock {
 namespace {
@@ -17,9 +18,8 @@ void invert_diagonal(Subdomain::Row row, Index i, int b, double* inverse) {
   double block[kLargestBlock * kLargestBlock];
   const Size k = std::find(row.column, row.column + row.length, i) - row.column;
   for (int e = 0; e < b * b; ++e) block[e] = k < Size(row.length) ? row.value[k * b * b + e] : 0;
-  with_block_size(b, [&](auto size) {
-    invert_or_regularise(block, size, row.value, row.length, inverse);
-  });
+  with_block_size(
+      b, [&](auto size) { invert_or_regularise(block, size, row.value, row.length, inverse); });
 }
 
 // Appends equation e of `inverse` times `row`, in the numbers of the steps.
@@ -50,7 +50,8 @@ SubdomainIlu::SubdomainIlu(const Matrix& a, Settings settings)
 void SubdomainIlu::refresh(Refresh /*depth*/) {
   const int b = a_.block_size();
   const Subdomain rows(a_, settings_.overlap);
-  const Array<Index> order = settings_.order(rows);
+  // Of one phase, it only moves dense rows to the end.
+  const Array<Index> order = EliminationOrder(rows, settings_.order(rows), 1).row;
   Array<Index> step(rows.size());
   for (Index s = 0; s < rows.size(); ++s) step[order[s]] = s;
   Csr local;
@@ -98,7 +99,8 @@ void SubdomainIlu::factorise(Matrix local) {
   };
   constexpr double kShifts[] = {0, 1e-8, 1e-3, 1e-2, 0.1, 1, 10, 1e3, 1e6};
   for (const double shift : kShifts) {
-    for (Index i = 0; i < local.rows() && shift > 0; ++i) local.value()[local.find(i, i)] = 1 + shift;
+    for (Index i = 0; i < local.rows() && shift > 0; ++i)
+      local.value()[local.find(i, i)] = 1 + shift;
     factors_ = {};
     factors_ = Ifpack2Method::ilu(DeviceMatrix::borrowing(local), settings_.level, pivots.data(),
                                   factor_entries_);

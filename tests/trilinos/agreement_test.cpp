@@ -106,6 +106,18 @@ TEST(Agreement, InTheMethodsOfOneLevel) {
   expect_agreement(implicit_jacobian(random_rock(9, 8, 4, 1), 3), variants);
 }
 
+TEST(Agreement, AroundADenseRow) {
+  const System cells = five_spot(random_rock(30, 20, 4, 1));
+  Builder builder(cells.rows() + 1);
+  changed(cells, [&](int i, int j, double value) {
+    builder.add(i + 1, j + 1, value);
+    if (i == j) builder.link(0, i + 1, 0.01 * value);
+  });
+  const BothEnds both(builder.system(), "preconditioner=ilu ilu_level=1 redistribute=never");
+  expect_one_operator(both, cells.rows() + 1, "a lake in the first row");
+  EXPECT_LT(both.trilinos.number("ilu_fill"), 3);
+}
+
 TEST(Agreement, InCpr) {
   for (const int size : {2, 3}) {
     expect_agreement(implicit_jacobian(layered_rock(), size),
