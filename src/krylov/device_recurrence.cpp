@@ -116,7 +116,8 @@ bool KrylovDriver::recur_on_device(const Run& run, const KrylovTask& task) {
     }
     return ends;
   };
-  const bool sound = find_correction(belos_form(run.method), operands, task, applications_, stop_at, e);
+  const bool sound =
+      find_correction(belos_form(run.method), operands, task, applications_, stop_at, e);
 
   if (follows_change) change.store(change_.data());
   if (least < best_residual_ && (!sound || !(residual_ < least))) {

@@ -29,8 +29,9 @@ std::string obstacle(const Options& options) {
   for (const auto& [option, choice, why] : kNativeOnly) {
     if (options.is(option, choice)) return text(option, "=", choice, ": ", why);
   }
-  const bool unsmoothed = options.is("multiscale_smoother", "none") ||
-                          (options.is("multiscale_smoother", "auto") && options.is("krylov", "none"));
+  const bool unsmoothed =
+      options.is("multiscale_smoother", "none") ||
+      (options.is("multiscale_smoother", "auto") && options.is("krylov", "none"));
   if (unsmoothed && options.is("preconditioner", "msfv") && options.is("msfv_correction", "auto")) {
     return text("msfv_correction=auto, which is yes without a smoother: ", kLocalSolves);
   }

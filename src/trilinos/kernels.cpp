@@ -39,8 +39,10 @@ std::shared_ptr<const void> bytes_on_device(const void* host, Size bytes) {
   using Bytes = Kokkos::View<char*>;
   const TrilinosScope scope{Comm()};
   start_kokkos();
-  auto copy = std::make_unique<Bytes>(Kokkos::view_alloc(Kokkos::WithoutInitializing, "caprock"), bytes);
-  Kokkos::deep_copy(*copy, Kokkos::View<const char*, Kokkos::HostSpace>(static_cast<const char*>(host), bytes));
+  auto copy =
+      std::make_unique<Bytes>(Kokkos::view_alloc(Kokkos::WithoutInitializing, "caprock"), bytes);
+  Kokkos::deep_copy(
+      *copy, Kokkos::View<const char*, Kokkos::HostSpace>(static_cast<const char*>(host), bytes));
   const void* address = copy->data();
   return {address, [view = copy.release()](const void* /*address*/) {
             std::unique_ptr<Bytes> own(view);

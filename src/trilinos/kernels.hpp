@@ -31,11 +31,11 @@ double weighted_squares(Index n, const double* weights, const double* r, double 
 
 // An element system, as input/elements.hpp stores it.
 struct ElementArrays {
-  Index unknowns;                // ghosts included
-  const Index* element_start;    // of each element's slots
+  Index unknowns;              // ghosts included
+  const Index* element_start;  // of each element's slots
   const Index* element_of_slot;
   const Index* unknown_of_slot;
-  const Index* unknown_start;    // in `slots`
+  const Index* unknown_start;  // in `slots`
   const Index* slots;
   const Index* matrix_start;
   const double* matrices;

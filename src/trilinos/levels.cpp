@@ -45,7 +45,8 @@ class DeviceMultilevel final : public DeviceMethod {
     for (Step& step : steps_) {
       step.level.a = {};
       step.level.smooth = {};
-      if (auto fresh = coarsening_->refresh(*matrix.a, matrix.level)) adopt(step, std::move(*fresh));
+      if (auto fresh = coarsening_->refresh(*matrix.a, matrix.level))
+        adopt(step, std::move(*fresh));
       matrix = descend(matrix);
     }
     finish(matrix);
@@ -118,10 +119,12 @@ class DeviceMultilevel final : public DeviceMethod {
     step.prolongation = std::make_shared<const Matrix>(std::move(transfer.prolongation));
     const Layout& fine = step.prolongation->row_layout();
     const bool moves = !(step.prolongation->column_layout() == step.layout);
-    step.level.prolongation = moves ? DeviceMatrix(with_layouts(*step.prolongation, fine, step.layout))
-                                    : DeviceMatrix(step.prolongation);
-    step.level.restriction = moves ? DeviceMatrix(with_layouts(*step.restriction, step.layout, fine))
-                                   : DeviceMatrix(step.restriction);
+    step.level.prolongation =
+        moves ? DeviceMatrix(with_layouts(*step.prolongation, fine, step.layout))
+              : DeviceMatrix(step.prolongation);
+    step.level.restriction = moves
+                                 ? DeviceMatrix(with_layouts(*step.restriction, step.layout, fine))
+                                 : DeviceMatrix(step.restriction);
     if (!full_) return;
     step.coarse_b = step.level.restriction.range().zeros();
     step.coarse_x = step.level.restriction.range().zeros();
@@ -131,10 +134,9 @@ class DeviceMultilevel final : public DeviceMethod {
     Step& step = steps_[matrix.level];
     step.level.smooth = {};
     step.level.a = DeviceMatrix(matrix.a);
-    DeviceSmoother smoother =
-        make_smoother_
-            ? make_smoother_(matrix)
-            : make_device_smoother(coarsening_->smoothing(matrix), step.level.a, matrix.symmetric);
+    DeviceSmoother smoother = make_smoother_ ? make_smoother_(matrix)
+                                             : make_device_smoother(coarsening_->smoothing(matrix),
+                                                                    step.level.a, matrix.symmetric);
     step.level.smooth = std::move(smoother.smooth);
     step.smoothing = smoother.work;
   }
@@ -168,8 +170,8 @@ class DeviceMultilevel final : public DeviceMethod {
     if (settings_.coarse_cycles == 1 || last() < 2 || full_) return;
     // Many cycles of the whole hierarchy stand in for the solve of a two-level method.
     levels.resize(2);
-    levels[1].smooth = [all = cycle_, times = settings_.coarse_cycles](const DeviceVector& b,
-                                                                       DeviceVector& x, Pass /*pass*/) {
+    levels[1].smooth = [all = cycle_, times = settings_.coarse_cycles](
+                           const DeviceVector& b, DeviceVector& x, Pass /*pass*/) {
       for (int n = 0; n < times; ++n) all.run(b, x, n == 0, 1);
     };
     cycle_ = MueluCycle(levels, w_cycle);

@@ -23,7 +23,9 @@ class LevelSmoother final : public Of<MueLu::SmootherBase> {
              bool x_is_zero) const override {
     DeviceVector own = trilinos::borrow(Xpetra::toTpetra(x));
     smooth_(trilinos::borrow(Xpetra::toTpetra(b)), own,
-            after_ ? Pass::after : x_is_zero ? Pass::from_zero : Pass::before);
+            after_      ? Pass::after
+            : x_is_zero ? Pass::from_zero
+                        : Pass::before);
   }
   Size getNodeSmootherComplexity() const override { return 0; }
 

@@ -47,7 +47,8 @@ Smooth gauss_seidel_sweep(DeviceMatrix a) {
   }
   const Ifpack2Method forward = Ifpack2Method::gauss_seidel(a, false);
   const Ifpack2Method backward = Ifpack2Method::gauss_seidel(a, true);
-  return [a, forward, backward, e, room](const DeviceVector& b, DeviceVector& x, Pass pass) mutable {
+  return [a, forward, backward, e, room](const DeviceVector& b, DeviceVector& x,
+                                         Pass pass) mutable {
     const bool shifts = e.tpetra() != nullptr && pass != Pass::from_zero;
     if (shifts) {
       axpby(1, b, 0, room);
@@ -61,8 +62,8 @@ Smooth gauss_seidel_sweep(DeviceMatrix a) {
 Smooth polynomial_sweep(const DeviceMatrix& a, int degree, double lowest, double highest) {
   Array<double> inverse = l1_diagonal(a.on_host());
   for (double& entry : inverse) entry = entry != 0 ? 2 / entry : 0;
-  const auto method =
-      Ifpack2Method::chebyshev(a, a.range().copy_of(inverse.data()), degree, 2 * lowest, 2 * highest);
+  const auto method = Ifpack2Method::chebyshev(a, a.range().copy_of(inverse.data()), degree,
+                                               2 * lowest, 2 * highest);
   return [a, method](const DeviceVector& b, DeviceVector& x, Pass pass) {
     method.apply(b, x, pass == Pass::from_zero);
   };
@@ -72,8 +73,8 @@ Smooth ilu_sweep(const DeviceMatrix& a, bool symmetric, Work& work) {
   const auto ilu = std::make_shared<SubdomainIlu>(a.on_host(), SubdomainIlu::Settings{symmetric});
   work.setup += ilu->work().setup;
   work.apply += 2 * ilu->work().apply;
-  return [a, ilu, r = a.range().zeros(), z = a.range().zeros()](const DeviceVector& b,
-                                                                DeviceVector& x, Pass pass) mutable {
+  return [a, ilu, r = a.range().zeros(), z = a.range().zeros()](
+             const DeviceVector& b, DeviceVector& x, Pass pass) mutable {
     const bool from_zero = pass == Pass::from_zero;
     if (!from_zero) a.residual(b, x, r);
     ilu->apply_on_device(from_zero ? b : r, z);
@@ -127,7 +128,8 @@ class ColourStep {
   }
   Work work() const {
     const double entries = rows_.on_host().entries();
-    return solver_->work() + Work{cost::kGalerkinSetupPerTerm * entries, 0, 0, cost::kCsrEntry * entries};
+    return solver_->work() +
+           Work{cost::kGalerkinSetupPerTerm * entries, 0, 0, cost::kCsrEntry * entries};
   }
 
  private:

@@ -17,8 +17,8 @@ DeviceSmoother make_device_smoother(const Smoothing& smoothing, const DeviceMatr
 
 // Some rows of a level, which are solved together: x += S^T B^-1 S (b - A x).
 struct Colour {
-  Matrix selection;     // S
-  Array<Gid> group;     // for each row of S. B has the couplings within the groups
+  Matrix selection;  // S
+  Array<Gid> group;  // for each row of S. B has the couplings within the groups
   // A method for B. It may keep the reference.
   std::function<std::unique_ptr<Preconditioner>(const Matrix&)> make_solver;
 };

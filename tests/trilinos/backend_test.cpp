@@ -199,7 +199,8 @@ TEST(Backend, TakesAtMostTwiceTheIterationsOnSpe10) {
     const System system = end_to_end(*rock);
     for (const char* method : {"amg", "msrsb", "msfv", "smg"}) {
       const auto iterations = [&](const char* backend) {
-        return iterations_to_solve(system, text("preconditioner=", method, " backend=", backend), true);
+        return iterations_to_solve(system, text("preconditioner=", method, " backend=", backend),
+                                   true);
       };
       EXPECT_LE(iterations("trilinos"), 2 * iterations("native") + 2) << method;
     }
