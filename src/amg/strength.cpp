@@ -16,7 +16,8 @@ namespace {
 
 constexpr double kSizeable = 0.1;  // for a positive coupling, beside the strongest or the diagonal
 
-void write_strong_rows(const Matrix& a, double threshold, bool flat_elements, Range range, RowWriter& out) {
+void write_strong_rows(const Matrix& a, double threshold, bool flat_elements, Range range,
+                       RowWriter& out) {
   const Index* start = a.start();
   const Index* column = a.column();
   const double* value = a.value();
@@ -43,7 +44,8 @@ void write_strong_rows(const Matrix& a, double threshold, bool flat_elements, Ra
       double limit = threshold * strongest;
       if (flat_elements) {
         double opposed = 0;
-        for (Size k = begin; k < end; ++k) opposed = std::max(k == own ? 0 : -flip * value[k], opposed);
+        for (Size k = begin; k < end; ++k)
+          opposed = std::max(k == own ? 0 : -flip * value[k], opposed);
         constexpr double kNearStrongest = 0.7;
         if (opposed > kSizeable * strongest) limit = kNearStrongest * strongest;
       }
@@ -70,7 +72,8 @@ void write_strong_rows(const Matrix& a, double threshold, bool flat_elements, Ra
 
 Csr strong_couplings(const Matrix& a, double threshold, bool flat_elements) {
   return build_rows(a.rows(), a.entries(), [&](Range range, RowWriter& out) {
-    vectorised([&] { write_strong_rows(a, std::max(threshold, 1e-30), flat_elements, range, out); });
+    vectorised(
+        [&] { write_strong_rows(a, std::max(threshold, 1e-30), flat_elements, range, out); });
   });
 }
 

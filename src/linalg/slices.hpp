@@ -1,5 +1,6 @@
-// Consecutive rows of a stencil, stored by diagonals in slices of one SIMD vector. A slice needs no columns and no gathers. Rows
-// that would be mostly padding are left to the caller's own, plain kernel.
+// Consecutive rows of a stencil, stored by diagonals in slices of one SIMD vector. A slice needs no
+// columns and no gathers. Rows that would be mostly padding are left to the caller's own, plain
+// kernel.
 //
 // A triangular solve couples each row of a slice to the last: x_i = t_i + a_i x_(i-1). Such affine
 // maps compose, so a prefix scan (Kogge and Stone 1973) solves the slice in log2(width) steps.
@@ -43,7 +44,8 @@ class Slices {
   // For each slice of the run, with its first row i:
   //   load(i, sum);   sum -= A x;   store(i, sum).
   template <class Load, class Store>
-  void subtract_products(const Run& run, const Real* x, const Load& load, const Store& store) const {
+  void subtract_products(const Run& run, const Real* x, const Load& load,
+                         const Store& store) const {
     const Real* value = values_.data() + run.first_value;
     const Index* offset = offsets_.data() + run.first_offset;
     const Index diagonals = run.diagonals;
@@ -120,7 +122,7 @@ class Slices {
   const Index* start_;
   Shape shape_;
   Array<Run> runs_;
-  Array<Index> offsets_;         // column - row, of each run's diagonals
+  Array<Index> offsets_;        // column - row, of each run's diagonals
   Array<std::uint8_t> places_;  // of each entry, among the values of its slice
   Array<Real> values_;
   bool can_scan_ = true;

@@ -42,7 +42,8 @@ double accumulate_in_lanes(Range range, const Add& add, const Merge& merge) {
   double total = 0;
   for (; i < range.end; ++i) total = add(total, i);
   for (int l = 0; l < kLanes; ++l) {
-    total = merge(total, merge(merge(totals[0][l], totals[1][l]), merge(totals[2][l], totals[3][l])));
+    total =
+        merge(total, merge(merge(totals[0][l], totals[1][l]), merge(totals[2][l], totals[3][l])));
   }
   return total;
 }
@@ -54,7 +55,8 @@ double sum_over(Index n, const Term& term) {
       n,
       [&](Range range) {
         return vectorised([range, term] {
-          return accumulate_in_lanes(range, [&](double sum, Index i) { return sum + term(i); }, std::plus<>());
+          return accumulate_in_lanes(
+              range, [&](double sum, Index i) { return sum + term(i); }, std::plus<>());
         });
       },
       kVectorGrain);

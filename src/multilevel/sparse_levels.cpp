@@ -106,7 +106,8 @@ class SparseLevels final : public Levels<Real> {
  private:
   void adopt(SparseLevel<Real>& level, Transfer transfer) const {
     level.transfer = std::move(transfer);
-    level.only_packed = level.transfer.in_floats && !settings_.keep_first_transfer && level.transfer.prolongation.column_layout() == level.coarse_layout;
+    level.only_packed = level.transfer.in_floats && !settings_.keep_first_transfer &&
+                        level.transfer.prolongation.column_layout() == level.coarse_layout;
     level.prolongation.reset();
     level.restriction.reset();
   }
@@ -190,8 +191,7 @@ class SparseLevels final : public Levels<Real> {
       level.own_work = {
           coarsening.setup + smoothing.setup + cost::kGalerkinSetupPerTerm * level.terms,
           coarsening.refresh_all + smoothing.setup + cost::kGalerkinRefreshPerTerm * level.terms,
-          smoothing.setup,
-          smoothing.apply + cost::kCsrEntry * level.transfer_entries};
+          smoothing.setup, smoothing.apply + cost::kCsrEntry * level.transfer_entries};
     }
   }
 

@@ -32,8 +32,8 @@ void scatter(const Chunks& chunks, const Real* y, Real* x) {
 template <class Real>
 TransferOperator<Real>::TransferOperator(const Matrix& m, bool also_transposed)
     : row_layout_(m.row_layout()),
- column_layout_(m.column_layout()),
- halo_(m.halo().copy()),
+      column_layout_(m.column_layout()),
+      halo_(m.halo().copy()),
       columns_(m.owned_columns()),
       parts_(part_count(m.rows())),
       ghost_values_(halo_.size()) {
@@ -134,7 +134,8 @@ Matrix TransferOperator<Real>::matrix() const {
         }
       }
       for (const Chunk<Real, 1>& c : parts_[p].singles) visit(c.row, c.column[0], -c.value[0]);
-      for (const Chunk<Real, 1>& c : parts_[p].ghosts) visit(c.row, columns_ + c.column[0], -c.value[0]);
+      for (const Chunk<Real, 1>& c : parts_[p].ghosts)
+        visit(c.row, columns_ + c.column[0], -c.value[0]);
     });
   };
   Csr rows{Array<Index>(Size(row_layout_.size()) + 1, 0), {}, {}};
@@ -144,7 +145,8 @@ Matrix TransferOperator<Real>::matrix() const {
   for (Index i = 0; i < rows.rows(); ++i) total += std::exchange(end[i], total);
   rows.column.resize(total);
   rows.value.resize(total);
-  for_each_entry([end, column = rows.column.data(), values = rows.value.data()](Index i, Index j, double value) {
+  for_each_entry([end, column = rows.column.data(), values = rows.value.data()](Index i, Index j,
+                                                                                double value) {
     column[end[i]] = j;
     values[end[i]++] = value;
   });

@@ -16,8 +16,8 @@ class TransferOperator {
 
   void add_product(const Real* x, Real* y) const;       // y += M x
   void apply_transposed(const Real* y, Real* x) const;  // x = M^T y
-  // M again, with the values that it holds, but without zeros. A row of up to three that had its largest value first still has.
-  // Collective.
+  // M again, with the values that it holds, but without zeros. A row of up to three that had its
+  // largest value first still has. Collective.
   Matrix matrix() const;
 
  private:

@@ -47,8 +47,8 @@ Alarm ConvergenceWatch::check(bool is_alternative) {
   if (10 * now().residual <= last_decade_.residual) last_decade_ = now();
   if (setup_.chain().at_ilu_alone()) {
     const double left = static_cast<double>(rule_.max_iterations - driver_.iterations());
-    const bool outrun =
-        setup_.chain().trial().is_outrun(so_far(), decades_to_go()) || so_far().applications > left / 2;
+    const bool outrun = setup_.chain().trial().is_outrun(so_far(), decades_to_go()) ||
+                        so_far().applications > left / 2;
     return outrun ? Alarm::slow : Alarm::none;
   }
   const RebuildPolicy& policy = setup_.policy();
