@@ -24,10 +24,11 @@ struct Allocations {
 }  // namespace
 
 extern "C" {
-void* __real_aligned_alloc(size_t alignment, size_t bytes);
+void* __real__ZN7caprock6memory8allocateEm(size_t bytes);
 void* __real__Znwm(size_t bytes);
-void* __wrap_aligned_alloc(size_t alignment, size_t bytes) {
-  return allocations.fails() ? nullptr : __real_aligned_alloc(alignment, bytes);
+// The pool's own entry, since it serves most small blocks without asking the system.
+void* __wrap__ZN7caprock6memory8allocateEm(size_t bytes) {
+  return __real__ZN7caprock6memory8allocateEm(allocations.fails() ? ~size_t{0} : bytes);
 }
 void* __wrap__Znwm(size_t bytes) {
   if (allocations.small_ones_too && allocations.fails()) throw std::bad_alloc();
