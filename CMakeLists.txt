@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(Caprock VERSION 1.0.0 LANGUAGES C CXX Fortran
+project(Caprock VERSION 1.1.0 LANGUAGES C CXX Fortran
         DESCRIPTION "Linear solvers for reservoir and groundwater simulators")
 
 option(CAPROCK_BUILD_TESTS "Build the tests and the examples" OFF)
