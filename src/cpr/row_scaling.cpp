@@ -20,18 +20,19 @@ Array<double> symmetrising_factors(const Matrix& a) {
     const double* value = a.value();
     double* sums = column_sums.data();
     for (Index i = range.begin; i < range.end; ++i) {
-      const double others = sums[i];
       double sum = 0;
       bool leaves = false;
       for (Size k = start[i], end = start[i + 1]; k < end; ++k) {
         const Index j = column[k];
-        const bool inside =
-            static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(range.size());
-        leaves |= !inside;
-        sums[inside ? j : i] += std::abs(value[k]);
-        sum += j != i ? std::abs(value[k]) : 0;
+        if (j == i) continue;
+        const double size = std::abs(value[k]);
+        sum += size;
+        if (static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(range.size())) {
+          sums[j] += size;
+        } else {
+          leaves = true;
+        }
       }
-      sums[i] = others;  // without the diagonal and those that leave
       factors[i] = sum;
       for (Index k = start[i]; leaves && k < start[i + 1]; ++k) {
         if (!range.contains(column[k])) leaving[part].push_back(k);

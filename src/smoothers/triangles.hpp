@@ -66,23 +66,24 @@ template <class Real>
 Chunk<Real>* append_marked(Chunk<Real>* end, Index row, const Index* column, const double* value,
                            std::uint64_t marks, double factor) {
   if (marks == 0) return end;
+  // Returns the marks that are left.
   const auto take = [&](int slot, bool real) {
     const int k = __builtin_ctzll(marks);
     const Index choice[2] = {row, column[k]};
     const double factors[2] = {0, factor};
     end->column[slot] = choice[real];
     end->value[slot] = static_cast<Real>(value[k] * factors[real]);
-    marks &= marks - real;
+    return marks & (marks - real);
   };
   const unsigned before_last = (static_cast<unsigned>(__builtin_popcountll(marks)) - 1) % 3;
   end->row = row;
-  take(0, before_last > 1);
-  take(1, before_last > 0);
-  take(2, true);
+  marks = take(0, before_last > 1);
+  marks = take(1, before_last > 0);
+  marks = take(2, true);
   while (marks != 0) {
     (++end)->row = row;
 #pragma GCC unroll 3
-    for (int slot = 0; slot < 3; ++slot) take(slot, true);
+    for (int slot = 0; slot < 3; ++slot) marks = take(slot, true);
   }
   return end + 1;
 }
