@@ -11,12 +11,12 @@
 
 #include "base/assert.hpp"
 #include "base/error.hpp"
-#include "base/page_choice.hpp"
 #include "base/small_blocks.hpp"
 
 namespace caprock::memory {
 namespace {
 
+constexpr Size kHugePage = Size{2} << 20;
 #ifdef __SANITIZE_ADDRESS__
 constexpr Size kSmallestPooled = ~Size{0};  // the sanitizer has to see every block
 #else
@@ -50,10 +50,7 @@ rlim_t memory_limit() {
 // system charges writable pages to `ulimit -d`, and to a node that does not overcommit.
 class Region {
  public:
-  explicit Region(Span mapped)
-      : mapped_(mapped),
-        pages_(mapped.begin, mapped.bytes),
-        writable_end_(next_huge_page(mapped.begin)) {
+  explicit Region(Span mapped) : mapped_(mapped), writable_end_(next_huge_page(mapped.begin)) {
     free_.push_back({writable_end_, static_cast<Size>(mapped.end() - writable_end_)});
   }
   Size bytes() const { return mapped_.bytes; }
@@ -63,7 +60,6 @@ class Region {
 
   // Null if there is no room.
   void* allocate(Size bytes) {
-    pages_.reconsider();
     // release() must not allocate, so the free list has room for a gap beside every block.
     if (free_.capacity() < blocks_ + 3) free_.reserve(2 * blocks_ + 16);
     for (auto span = free_.begin(); span != free_.end(); ++span) {
@@ -108,13 +104,11 @@ class Region {
     if (end <= writable_end_) return true;
     end = std::min(next_huge_page(end), mapped_.end());
     if (mprotect(writable_end_, end - writable_end_, PROT_READ | PROT_WRITE) != 0) return false;
-    pages_.try_fresh(writable_end_, end - writable_end_);
     writable_end_ = end;
     return true;
   }
 
   Span mapped_;
-  PageChoice pages_;
   char* writable_end_;
   std::vector<Span> free_;
   Size blocks_ = 0;
@@ -155,6 +149,9 @@ struct Heap {
     regions.reserve(regions.size() + 1);
     void* mapped = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
     if (mapped == MAP_FAILED) return nullptr;  // NOLINT(performance-no-int-to-ptr)
+#ifdef MADV_HUGEPAGE
+    madvise(mapped, size, MADV_HUGEPAGE);
+#endif
     return regions.emplace_back(Span{static_cast<char*>(mapped), size}).allocate(bytes);
   }
 
