@@ -70,10 +70,10 @@ def run(row: Row, solver: Solver) -> Result:
 
 
 def compare(name: str, repeat: int) -> dict[str, Result]:
-    """Each solver's best run. They take turns, so that a slow spell of the machine meets all."""
+    """Each solver's best run. Its runs follow each other at once: a virtual machine may hand idle
+    memory back to its host, and the first run then pays for getting it again."""
     row = ROWS[name]
-    rounds = [{each.name: run(row, each) for each in row.solvers} for _ in range(repeat)]
-    best = {solver: fastest(results[solver] for results in rounds) for solver in rounds[0]}
+    best = {each.name: fastest(run(row, each) for _ in range(repeat)) for each in row.solvers}
     print(
         name, *(f"  {solver:22}{result}" for solver, result in best.items()), sep="\n", flush=True
     )

@@ -36,7 +36,7 @@ RUNS = (("ness", 1), ("ness", 2), ("channels", 1), ("oil-water", 1), ("spe9", 1)
 
 
 def on_one_row(name: str, ranks: int, repeat: int) -> dict[str, Result]:
-    """Each type's best run over its settings. They take turns, as the main table's solvers do."""
+    """Each type's best run over its settings. They take turns."""
     case = CASES[name]
     krylov = "cg" if case.block_size == 1 else "gmres"
 
