@@ -63,7 +63,8 @@ class Classical final : public Coarsening {
     return Transfer{std::move(p), {}, thins()};
   }
 
-  std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p) const override {
+  std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p,
+                                      int /*level*/) const override {
     if (!thins()) return {};
     // What is weak is judged in the host's rows, so that the cycle is the transpose of the host's.
     if (by_columns_) return transpose(thinned_product(transpose(a), p, weak_));

@@ -9,6 +9,7 @@
 #include <cmath>
 
 #include "linalg/product.hpp"
+#include "multilevel/thinned_product.hpp"
 
 namespace caprock {
 namespace {
@@ -174,15 +175,12 @@ class FineRows {
       running[n] = total += largest.weight(n) * kFlag[keep];
       kept += keep;
     }
-    // The running sums are rounded to where a float is exact, so that a sum of one stays one.
-    constexpr double kRounder = 0x1.8p29;  // adding it rounds to a multiple of 2^-23
     const double factor = sum / total;
-    double before = kRounder;
+    FloatWeights weights;
 #pragma GCC unroll 16
     for (int n = 0; n < kMost; ++n) {
-      const double rounded = running[n] * factor + kRounder;
       out.column()[out.size + n] = largest.column(n);
-      out.value()[out.size + n] = rounded - std::exchange(before, rounded);
+      out.value()[out.size + n] = weights.next(running[n] * factor);
     }
     out.size += kept;
   }

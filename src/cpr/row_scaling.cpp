@@ -27,7 +27,7 @@ Array<double> symmetrising_factors(const Matrix& a) {
         if (j == i) continue;
         const double size = std::abs(value[k]);
         sum += size;
-        if (static_cast<unsigned>(j - range.begin) < static_cast<unsigned>(range.size())) {
+        if (range.contains(j)) {
           sums[j] += size;
         } else {
           leaves = true;

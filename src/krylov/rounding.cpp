@@ -68,12 +68,10 @@ double worst_equation(const Matrix& a, BlockSize b, Range range, const double* r
   const double inverse_limit = 1 / limit;
   double worst = 0;
   for (Size i = range.begin; i < Size(range.end); ++i) {
-    if (b > 1)
+    for (Size blocks = 1; b > 1 && blocks <= 2; ++blocks) {
       prefetch_later_block(start, static_cast<Index>(i), range.end, value + Size(start[i]) * b * b,
-                           2 * Size(b) * b);
-    if (b > 1)
-      prefetch_later_block(start, static_cast<Index>(i), range.end, value + Size(start[i]) * b * b,
-                           Size(b) * b);
+                           blocks * b * b);
+    }
     for (int e = 0; e < b; ++e) {
       const double enough = std::abs(r[i * b + e]) * inverse_limit;
       double terms = 0;

@@ -126,9 +126,10 @@ class SparseLevels final : public Levels<Real> {
     if (count() > 0 && !levels_[0].smoother) make_smoother(finest_);
   }
 
-  Matrix product(SparseLevel<Real>& level, const Matrix& a) const {
+  Matrix product(SparseLevel<Real>& level, const LevelMatrix& matrix) const {
+    const Matrix& a = *matrix.a;
     const Matrix& p = level.transfer.prolongation;
-    if (std::optional<Matrix> own = coarsening_->coarse_matrix(a, p)) return std::move(*own);
+    if (auto own = coarsening_->coarse_matrix(a, p, matrix.level)) return std::move(*own);
     const std::optional<Matrix>& given = level.transfer.restriction;
     const Matrix transposed = given ? Matrix() : transpose(p);
     const Matrix& r = given ? *given : transposed;
@@ -145,7 +146,7 @@ class SparseLevels final : public Levels<Real> {
   LevelMatrix next_matrix(const LevelMatrix& matrix) {
     SparseLevel<Real>& level = levels_[matrix.level];
     // It moves only once it is made, so that all ranks share the work and the memory of making it.
-    Matrix made = product(level, *matrix.a);
+    Matrix made = product(level, matrix);
     coarsening_->stabilise(made, matrix.level + 1);
     const Layout& layout = level.coarse_layout;
     auto coarse = std::make_shared<const Matrix>(

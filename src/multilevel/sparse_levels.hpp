@@ -37,7 +37,8 @@ class Coarsening {
   virtual std::optional<Transfer> refresh(const Matrix& /*a*/, int /*level*/) { return {}; }
 
   // What is to stand in for P^T A P, in the layout of P's columns. Nothing asks for the product.
-  virtual std::optional<Matrix> coarse_matrix(const Matrix& /*a*/, const Matrix& /*p*/) const {
+  virtual std::optional<Matrix> coarse_matrix(const Matrix& /*a*/, const Matrix& /*p*/,
+                                              int /*level*/) const {
     return {};
   }
   // May change the values of the Galerkin product that is to be the matrix of `level`.

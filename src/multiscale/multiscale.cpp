@@ -27,13 +27,12 @@ Matrix in_floats(const Matrix& p) {
   parallel_for(p.rows(), [&](Range range) {
     for (Index i = range.begin; i < range.end; ++i) {
       const Range row{rows.start[i], rows.start[i + 1]};
-      constexpr double kRounder = 0x1.8p29;  // adding it rounds to a multiple of 2^-23
+      FloatWeights weights;
       double sum = 0;
-      double before = kRounder;
       Index largest = row.begin;
       for (Index k = row.begin; k < row.end; ++k) {
-        const double rounded = (sum += rows.value[k]) + kRounder;
-        rows.value[k] = rounded - std::exchange(before, rounded);
+        sum += rows.value[k];
+        rows.value[k] = weights.next(sum);
         largest = rows.value[k] > rows.value[largest] ? k : largest;
       }
       if (row.size() == 0) continue;
@@ -101,13 +100,11 @@ class Multiscale final : public Coarsening {
 
   std::optional<Transfer> coarsen(const Matrix& a, int level) override {
     if (level > 0) bases_.push_back(make_coarse_smoothed_basis(a));
-    level_ = level;
     rounded_.push_back(bases_[level]->may_round && !control_volume_);
     return transfer(level);
   }
 
   std::optional<Transfer> refresh(const Matrix& a, int level) override {
-    level_ = level;
     galerkin_.reset();
     if (unsplit_) unsplit_->note_new_values();
     const std::optional<Array<char>> critical =
@@ -132,8 +129,8 @@ class Multiscale final : public Coarsening {
     return matrix.level > 0 ? Coarsening::double_smoother(matrix) : finest_smoother<double>(matrix);
   }
 
-  std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p) const override {
-    if (!rounded_[level_]) return {};
+  std::optional<Matrix> coarse_matrix(const Matrix& a, const Matrix& p, int level) const override {
+    if (!rounded_[level]) return {};
     constexpr double kWeak = 0.002;  // twice this may cost an iteration
     return thinned_product(a, p, thins_ ? kWeak : 0);
   }
@@ -204,7 +201,6 @@ class Multiscale final : public Coarsening {
   bool thins_;  // thinning keeps the rows' sums, which are the host's
   std::vector<std::unique_ptr<Basis>> bases_;
   std::vector<bool> rounded_;  // for each level, whether its prolongation is in_floats()
-  int level_ = 0;              // whose coarse matrix is made next
   std::shared_ptr<ResidualWatch> watch_;
   std::unique_ptr<UnsplitLevel> unsplit_;
   mutable std::optional<Matrix> galerkin_;  // once a host has asked for it

@@ -20,10 +20,10 @@ class Basis {
   virtual Work work() const = 0;
   virtual void describe(Report& report) const = 0;
 
-  // The blocks that the host asked for, if blocks() are smaller ones that were split from them.
   // Its rows are short and the host has prescribed nothing of them, so the cycle may round them to
   // floats, for thinned_product.
   bool may_round = false;
+  // The blocks that the host asked for, if blocks() are smaller ones that were split from them.
   std::optional<CoarseBlocks> unsplit_blocks;
 };
 

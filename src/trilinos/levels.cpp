@@ -144,7 +144,8 @@ class DeviceMultilevel final : public DeviceMethod {
   LevelMatrix descend(const LevelMatrix& matrix) {
     take_matrix(matrix);
     const Step& step = steps_[matrix.level];
-    std::optional<Matrix> made = coarsening_->coarse_matrix(*matrix.a, *step.prolongation);
+    std::optional<Matrix> made =
+        coarsening_->coarse_matrix(*matrix.a, *step.prolongation, matrix.level);
     if (!made) made = galerkin_product(*step.restriction, *matrix.a, *step.prolongation);
     coarsening_->stabilise(*made, matrix.level + 1);
     if (!(made->row_layout() == step.layout)) made = with_layouts(*made, step.layout, step.layout);
